@@ -1,0 +1,121 @@
+"""Argument checks and size limits, shared by the whole library."""
+
+import math
+from collections.abc import Collection
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+States = NDArray[np.int8]
+Floats = NDArray[np.float64]
+Seed = int | np.random.Generator
+
+MAX_UNITS = 32_768
+MAX_PROBES = 100_000_000
+MAX_VALUES = 2**32  # in one array of states
+MAX_FILE_BYTES = 2**30
+
+
+def whole(name: str, value: Any, low: int = 1, high: float = math.inf) -> int:
+    """Return `value` as an int, or say what is wrong with it."""
+    if not _within(value, low, high) or value != int(value):
+        raise ValueError(f"{name} must be a whole number {_span(low, high)}, got {_shown(value)}")
+    return int(value)
+
+
+def real(name: str, value: Any, low: float = 0, high: float = math.inf) -> float:
+    """Return `value` as a finite float, or say what is wrong with it."""
+    if not _within(value, low, high):
+        raise ValueError(f"{name} must be a number {_span(low, high)}, got {_shown(value)}")
+    return float(value)
+
+
+def one_of(name: str, value: Any, options: Collection[Any]) -> None:
+    """Refuse a value that is not among `options`."""
+    if not isinstance(value, str | Real) or value not in options:
+        wanted = ", ".join(map(repr, options))
+        raise ValueError(f"{name} must be one of {wanted}, got {_shown(value)}")
+
+
+def generator(seed: Seed) -> np.random.Generator:
+    """Return the random stream of a seed. A generator is its own stream."""
+    if isinstance(seed, np.random.Generator):
+        return seed
+    return np.random.default_rng(whole("seed", seed, 0))
+
+
+def room_for(name: str, count: int, units: int) -> None:
+    """Refuse an array of states that is past the limits, before it is allocated."""
+    if count > MAX_PROBES or count * units > MAX_VALUES:
+        raise ValueError(
+            f"{name}: {count:,} states of {units:,} units are past the limit of "
+            f"{MAX_PROBES:,} states or {MAX_VALUES:,} values at a time; work in batches"
+        )
+
+
+def numeric(name: str, values: ArrayLike) -> NDArray[Any]:
+    """Return `values` as a rectangular array of numbers or booleans."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise ValueError(f"{name} must have rows of one length, got ragged rows") from None
+    if array.dtype.kind not in "biuf":
+        raise ValueError(f"{name} must hold numbers or booleans, got {array.dtype} values")
+    return array
+
+
+def as_rows(name: str, states: ArrayLike, units: int | None = None) -> NDArray[Any]:
+    """Check the shape of one state or a batch, and return it as (count, units)."""
+    array = numeric(name, states)
+    if array.ndim not in (1, 2) or array.shape[-1] == 0:
+        raise ValueError(
+            f"{name} must have shape (units,) or (count, units), got {array.shape}; "
+            "flatten pictures with .reshape(count, -1)"
+        )
+    array = np.atleast_2d(array)
+    if units is not None and array.shape[1] != units:
+        raise ValueError(f"{name} must have {units} units, got {array.shape[1]}")
+    whole(f"the number of units in {name}", array.shape[1], 1, MAX_UNITS)
+    room_for(name, *array.shape)
+    return array
+
+
+def as_signs(name: str, rows: NDArray[Any], first_row: int = 0) -> States:
+    """Check that rows hold only ±1 or booleans, and return them as int8."""
+    if rows.dtype == bool:
+        return np.where(rows, np.int8(1), np.int8(-1))
+    wrong = np.abs(rows) != 1
+    if wrong.any():
+        row, unit = np.unravel_index(wrong.argmax(), wrong.shape)
+        raise ValueError(
+            f"{name} must hold only -1 and +1, got {rows[row, unit]} in row {first_row + row}, "
+            f"unit {unit}; convert 0/1 data with hoplib.from_binary(data), which is 2 * data - 1"
+        )
+    return np.ascontiguousarray(rows, dtype=np.int8)
+
+
+def as_states(name: str, states: ArrayLike, units: int | None = None) -> States:
+    """Return one state or a batch as a checked (count, units) int8 array. It may be a view."""
+    return as_signs(name, as_rows(name, states, units))
+
+
+def as_patterns(patterns: ArrayLike, units: int | None = None) -> States:
+    """Like `as_states`, for a batch that may not be empty."""
+    states = as_states("patterns", patterns, units)
+    whole("the number of patterns", len(states))
+    return states
+
+
+def _within(value: Any, low: float, high: float) -> bool:
+    number = isinstance(value, int | float | np.integer | np.floating)
+    return number and not isinstance(value, bool) and low <= value <= high and value < math.inf
+
+
+def _span(low: float, high: float) -> str:
+    return f"of at least {low:,}" if high == math.inf else f"from {low:,} to {high:,}"
+
+
+def _shown(value: Any) -> str:
+    return repr(value.item() if isinstance(value, np.generic) else value)
