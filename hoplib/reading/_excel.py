@@ -1,0 +1,72 @@
+"""Excel workbooks, as rows of text."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, closing
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from hoplib.reading._cells import Row, is_data
+from hoplib.reading._patterns import Patterns, Shape, parsing
+from hoplib.reading._table import read_table
+
+MAX_ROWS = 2**20  # Excel's own limit
+
+
+def read_workbook(
+    file: Path,
+    threshold: float | None,
+    size: Shape | None,
+    header: bool | None,
+    labels: str | None,
+    sheet: str | None,
+) -> Patterns:
+    """Read the named worksheet, or the only visible one that holds rows of values."""
+    from openpyxl import load_workbook
+
+    with ExitStack() as stack, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")  # about styles, which are not read
+        stream = stack.enter_context(file.open("rb"))  # a path would have to end in .xlsx
+        with parsing("an .xlsx workbook"):
+            written, computed = (
+                stack.enter_context(closing(load_workbook(stream, read_only=True, data_only=flag)))
+                for flag in (False, True)
+            )
+
+        def rows(name: str) -> Iterator[Row]:
+            return _rows(written[name], computed[name])
+
+        titles = [page.title for page in written.worksheets]
+        if sheet is None:
+            found = [name for name in titles if written[name].sheet_state == "visible"]
+            found = [
+                name for name in found if any(is_data(row) for _, row in islice(rows(name), 100))
+            ] or found[:1]
+        else:
+            found = [name for name in titles if name == sheet]
+        if len(found) != 1:
+            raise ValueError(
+                f"has the sheets {titles}; name the one with the patterns as sheet=..."
+            )
+        try:
+            return read_table(lambda: rows(found[0]), "row", threshold, size, header, labels)
+        except ValueError as error:
+            raise ValueError(f"sheet {found[0]!r}: {error}") from error.__cause__
+
+
+def _rows(written: Any, computed: Any) -> Iterator[Row]:
+    """Yield the rows of a sheet. A formula with no saved result stays text, and is refused."""
+    with parsing("an .xlsx workbook"):
+        written.reset_dimensions()  # some programs declare too few rows
+        computed.reset_dimensions()
+        results = enumerate(computed.values, 1)  # parsed only as far as there are formulas
+        for number, row in enumerate(written.values, 1):
+            if number > MAX_ROWS:
+                raise ValueError(f"more than {MAX_ROWS:,} rows")
+            cells = ["" if cell is None else str(cell) for cell in row]
+            if any(cell.startswith(("=", "<openpyxl")) for cell in cells):
+                saved = next(values for at, values in results if at == number)
+                cells = [a if b is None else str(b) for a, b in zip(cells, saved, strict=True)]
+            if any(cells):
+                yield number, cells
