@@ -1,0 +1,174 @@
+"""What every associative memory offers: relaxation of a batch of probes, and its result."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from hoplib import _checks as check
+from hoplib._checks import Floats, Seed, States
+from hoplib._jit import LANES
+from hoplib._kernels import CYCLED, SETTLED
+from hoplib._threads import cores, for_each, halt_flag
+
+
+@dataclass(frozen=True, eq=False)
+class Relaxation:
+    """Where a batch of probes ended.
+
+    Attributes
+    ----------
+    states : ndarray of int8, shape (probes, units)
+        The last state of each probe.
+    sweeps : ndarray of int64, shape (probes,)
+        Sweeps made, counting the last one, in which nothing changed.
+    converged : ndarray of bool, shape (probes,)
+        Whether the probe reached a fixed point.
+    cycled : ndarray of bool, shape (probes,)
+        Whether a synchronous run stopped because it was back at the state of two steps before.
+    """
+
+    states: States
+    sweeps: NDArray[np.int64]
+    converged: NDArray[np.bool_]
+    cycled: NDArray[np.bool_]
+
+
+class _Job(NamedTuple):
+    """One thread's share of a relaxation, as a kernel receives it."""
+
+    states: States  # relaxed in place
+    free: NDArray[np.uint64]  # a bit for each unit that may change: one row, or one a probe
+    first: int  # the first probe's place in the whole batch
+    key: np.uint64  # with that place, it fixes a probe's random stream
+    sync: bool
+    max_sweeps: int
+    sweeps: NDArray[np.int64]
+    outcome: NDArray[np.int8]
+    halt: NDArray[np.bool_]
+
+
+class Memory(ABC):
+    """The interface that `Network` and `DenseMemory` share."""
+
+    def __init__(self, units: int, tie: int) -> None:
+        check.one_of("tie", tie, (1, -1, 0))
+        self._units, self._tie = units, int(tie)
+
+    @property
+    def units(self) -> int:
+        """The number of units."""
+        return self._units
+
+    @property
+    def tie(self) -> int:
+        """The state that a unit takes at zero net input: +1, -1, or 0 for "keep"."""
+        return self._tie
+
+    @abstractmethod
+    def energy(self, states: ArrayLike) -> Floats:
+        """Return the energy of each state, shape (count,)."""
+
+    @abstractmethod
+    def unit_energies(self, states: ArrayLike) -> Floats:
+        """Return how firmly each unit is held, shape (count, units). Positive is stable."""
+
+    def is_stable(self, states: ArrayLike) -> NDArray[np.bool_]:
+        """Say which states no update would change, under the tie rule.
+
+        Parameters
+        ----------
+        states : array_like of ±1, shape (count, units) or (units,)
+
+        Returns
+        -------
+        ndarray of bool, shape (count,)
+        """
+        return self.relax(check.as_states("states", states, self.units), max_sweeps=1).converged
+
+    def relax(
+        self,
+        probes: ArrayLike,
+        update: str = "async",
+        max_sweeps: int = 1000,
+        seed: Seed = 0,
+        threads: int | None = None,
+        *,
+        clamped: ArrayLike | None = None,
+        temperature: float = 0.0,
+    ) -> Relaxation:
+        """Update each probe until it stops changing.
+
+        Parameters
+        ----------
+        probes : array_like of ±1, shape (count, units) or (units,)
+            Starting states. They are not changed.
+        update : {"async", "sync"}
+            An asynchronous sweep visits each unit once, in a fresh random order for every
+            probe. A synchronous sweep updates all units from the same state.
+        max_sweeps : int
+            A probe that is still moving after this many sweeps has not converged.
+        seed : int or numpy.random.Generator
+            One seed gives one result, whatever the number of threads.
+        threads : int, optional
+            By default, one for each core.
+        clamped : array_like of bool, shape (units,) or (count, units), optional
+            True for units that keep their starting state.
+        temperature : float
+            For a `Network` with asynchronous updates. Above zero, a unit with net input h
+            becomes +1 with probability 1 / (1 + exp(-2 h / temperature)); every probe then makes
+            `max_sweeps` sweeps and none converges. Hebbian weights are not divided by the number
+            of units N, so a textbook's temperature T is ``T * N`` here.
+
+        Returns
+        -------
+        Relaxation
+            One row or entry for each probe.
+        """
+        rows = check.as_rows("probes", probes, self.units)
+        check.one_of("update", update, ("async", "sync"))
+        max_sweeps = check.whole("max_sweeps", max_sweeps, 1, 2**62)
+        if check.real("temperature", temperature) and update == "sync":
+            raise ValueError(f"temperature={temperature} needs update='async', got 'sync'")
+        threads = cores() if threads is None else check.whole("threads", threads)
+        run = self._runner(float(temperature))
+        count = len(rows)
+        free = _as_words(~self._clamps(clamped, count))
+        key = check.generator(seed).integers(2**64, dtype=np.uint64)
+        states = np.empty(rows.shape, np.int8)
+        sweeps, outcome = np.zeros(count, np.int64), np.zeros(count, np.int8)
+        size = max(1, min(-(-count // threads), max(2048, 2**19 // self.units)))
+
+        def work(first: int) -> None:
+            part = slice(first, first + size)
+            states[part] = check.as_signs("probes", rows[part], first)
+            movable = free[part] if len(free) > 1 else free
+            settings = (first, key, update == "sync", max_sweeps)
+            run(_Job(states[part], movable, *settings, sweeps[part], outcome[part], halt_flag()))
+
+        for_each(work, range(0, count, size), threads)
+        return Relaxation(states, sweeps, outcome == SETTLED, outcome == CYCLED)
+
+    @abstractmethod
+    def _runner(self, temperature: float) -> Callable[[_Job], None]:
+        """Return the function that does a job."""
+
+    def _clamps(self, clamped: ArrayLike | None, count: int) -> NDArray[np.bool_]:
+        if clamped is None:
+            return np.zeros((1, self.units), bool)
+        mask = check.as_rows("clamped", clamped)
+        if mask.dtype != bool or mask.shape not in ((1, self.units), (count, self.units)):
+            raise ValueError(
+                f"clamped must be booleans of shape ({self.units},) or ({count}, {self.units}), "
+                f"got {mask.dtype} of shape {np.shape(clamped)}"
+            )
+        return mask
+
+
+def _as_words(mask: NDArray[Any]) -> NDArray[np.uint64]:
+    padded = np.zeros((len(mask), -(-mask.shape[1] // LANES) * LANES), bool)
+    padded[:, : mask.shape[1]] = mask
+    return np.packbits(padded, axis=1, bitorder="little").view(np.uint64)

@@ -1,0 +1,158 @@
+"""Making, corrupting and summarising patterns."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from hoplib import _checks as check
+from hoplib._checks import Floats, Seed, States
+from hoplib._jit import kernel, open_stream, take
+
+
+def random_patterns(count: int, units: int, seed: Seed = 0, *, distinct: bool = True) -> States:
+    """Draw patterns whose units are +1 or -1 with equal chance.
+
+    Parameters
+    ----------
+    count, units : int
+    seed : int or numpy.random.Generator
+    distinct : bool
+        Allow no duplicates. A pattern and its inverse may both occur.
+
+    Returns
+    -------
+    ndarray of int8, shape (count, units)
+    """
+    count, units = check.whole("count", count, 0), check.whole("units", units, 1, check.MAX_UNITS)
+    if distinct and count > 2**units:
+        raise ValueError(
+            f"only {2**units:,} distinct patterns of {units} units exist, got {count:,}"
+        )
+    check.room_for("count", count, units)
+    rng = check.generator(seed)
+    if distinct and units < 63:
+        codes = rng.choice(2**units, count, replace=False).astype("<u8")
+        bits = np.unpackbits(codes.view(np.uint8).reshape(-1, 8), 1, units, bitorder="little")
+        return _signs(bits)
+    while True:
+        octets = np.frombuffer(rng.bytes(-(-count * units // 8)), np.uint8)
+        states = _signs(np.unpackbits(octets, count=count * units).reshape(count, units))
+        if not distinct or len(set(_keys(states))) == count:
+            return states
+
+
+def corrupt(
+    patterns: ArrayLike,
+    *,
+    flips: int | None = None,
+    probability: float | None = None,
+    seed: Seed = 0,
+) -> States:
+    """Flip some units of each pattern. Give either `flips` or `probability`.
+
+    Parameters
+    ----------
+    patterns : array_like of ±1, shape (count, units) or (units,)
+    flips : int, optional
+        Flip exactly this many distinct units of each pattern.
+    probability : float, optional
+        Flip each unit independently with this chance (Bernoulli noise).
+    seed : int or numpy.random.Generator
+
+    Returns
+    -------
+    ndarray of int8, shape (count, units)
+    """
+    states, rng = check.as_states("patterns", patterns).copy(), check.generator(seed)
+    if (flips is None) == (probability is None):
+        raise ValueError(f"give exactly one of flips and probability, got {flips=}, {probability=}")
+    if flips is None:
+        chance = check.real("probability", probability, 0, 1)
+        counts = rng.binomial(states.shape[1], chance, len(states))
+    else:
+        counts = np.full(len(states), check.whole("flips", flips, 0, states.shape[1]))
+    _flip_some(states, counts, rng.integers(2**64, dtype=np.uint64))
+    return states
+
+
+def from_binary(data: ArrayLike) -> States:
+    """Convert 0/1 or boolean data to states.
+
+    Parameters
+    ----------
+    data : array_like of 0 and 1, any shape
+
+    Returns
+    -------
+    ndarray of int8, the same shape
+        -1 for 0, and +1 for 1.
+    """
+    array = check.numeric("data", data)
+    wrong = array[(array != 0) & (array != 1)]
+    if wrong.size:
+        raise ValueError(f"data must hold only 0 and 1, got {wrong[0]}")
+    return _signs(array)
+
+
+def representative(examples: ArrayLike) -> States:
+    """Take the majority state of each unit. A draw gives +1.
+
+    Parameters
+    ----------
+    examples : array_like of ±1, shape (count, units)
+
+    Returns
+    -------
+    ndarray of int8, shape (units,)
+    """
+    return _signs(check.as_patterns(examples).sum(axis=0) >= 0)
+
+
+def overlaps(states: ArrayLike, patterns: ArrayLike) -> Floats:
+    """Measure the likeness of each state to each pattern: 1 is equal, and -1 is the inverse.
+
+    Parameters
+    ----------
+    states : array_like of ±1, shape (count, units) or (units,)
+    patterns : array_like of ±1, shape (patterns, units) or (units,)
+
+    Returns
+    -------
+    ndarray, shape (count, patterns)
+        The dot product divided by the number of units.
+    """
+    rows = check.as_states("states", states)
+    columns = check.as_states("patterns", patterns, rows.shape[1])
+    return np.divide(rows.astype("f4") @ columns.astype("f4").T, rows.shape[1], dtype=float)
+
+
+def _signs(bits: NDArray[Any]) -> States:
+    states = bits.astype(np.int8)
+    states *= 2
+    states -= 1
+    return states
+
+
+def _keys(states: States) -> list[bytes]:
+    """Pack each state into bytes, a bit for each unit."""
+    return _packed_keys(np.packbits(states > 0, axis=1))
+
+
+def _packed_keys(packed: NDArray[np.uint8]) -> list[bytes]:
+    return list(np.ascontiguousarray(packed).view(f"V{packed.shape[1]}").ravel().tolist())
+
+
+def _unpacked(packed: NDArray[np.uint8], units: int) -> States:
+    return _signs(np.unpackbits(packed, axis=1, count=units))
+
+
+@kernel
+def _flip_some(states: Any, counts: Any, key: Any) -> None:
+    units = states.shape[1]
+    pool = np.arange(units)
+    for row in range(len(states)):
+        stream = open_stream(key, row)
+        for size in range(units, units - counts[row], -1):
+            stream, unit = take(stream, pool, size)
+            states[row, np.uint64(unit)] *= -1

@@ -1,0 +1,80 @@
+import itertools
+
+import numpy as np
+import pytest
+
+import hoplib as hl
+
+PATTERNS = hl.random_patterns(12, 20)
+
+
+def test_hebbian_weights_are_exact_across_chunks_and_bands():
+    for count, units in [(5000, 9), (3, 2100)]:
+        patterns = hl.random_patterns(count, units, distinct=False).astype(int)
+        weights = hl.train(patterns).weights
+        assert weights.dtype.kind == "i"
+        assert np.array_equal(weights, patterns.T @ patterns - count * np.eye(units, dtype=int))
+
+
+def test_adding_to_large_weights_does_not_overflow():
+    start = hl.Network([[0, 2**31 - 1], [0, 0]], tie=-1)
+    net = hl.train([1, 1], start=start)
+    assert (net.weights[0, 1], net.tie) == (2**31, -1)
+
+
+@pytest.mark.parametrize("tie", [1, -1, 0])
+@pytest.mark.parametrize("symmetric", [False, True])
+def test_a_delta_step_equals_the_plain_rule(tie, symmetric):
+    start = hl.Network(hl.train(PATTERNS[:4]).weights, bias=np.arange(20) % 3 * 2, tie=tie)
+    for pattern in PATTERNS.astype(int):
+        inputs = start.weights @ pattern + start.bias
+        output = np.where(inputs == 0, tie or pattern, np.sign(inputs))
+        change = 0.5 * np.outer(pattern - output, pattern) * (1 - np.eye(20))
+        net = hl.train(pattern, "delta", start=start, epochs=1, symmetric=symmetric)
+        assert np.array_equal(net.weights, start.weights + change + symmetric * change.T)
+
+
+def test_delta_learns_what_hebb_cannot_and_then_stops():
+    net = hl.train(PATTERNS, "delta", epochs=10**12)
+    assert net.is_stable(PATTERNS).all()
+    assert not hl.train(PATTERNS).is_stable(PATTERNS).all()
+    assert net.weights.dtype.kind == "i"
+
+
+def test_delta_noise_has_the_stated_size():
+    """A unit whose net input is one deviation above zero is wrong 15.9% of the time."""
+    units = 2000
+    start = hl.Network(np.zeros((units, units), int), bias=np.full(units, units // 2))
+    net = hl.train(np.ones(units), "delta", start=start, epochs=1, noise=0.5)
+    assert net.weights.any(axis=1).mean() == pytest.approx(0.1587, abs=5 * (0.134 / units) ** 0.5)
+
+
+def test_storkey_equals_its_definition():
+    units, weights = 7, np.zeros((7, 7))
+    for x in PATTERNS[:, :units]:
+        old = weights.copy()
+        for i, j in itertools.permutations(range(units), 2):
+            rest = [k for k in range(units) if k not in (i, j)]
+            h_ij, h_ji = old[i, rest] @ x[rest], old[j, rest] @ x[rest]
+            weights[i, j] += (x[i] * x[j] - x[i] * h_ji - h_ij * x[j]) / units
+    first = hl.train(PATTERNS[:5, :units], "storkey")
+    assert hl.train(PATTERNS[5:, :units], "storkey", start=first).weights == pytest.approx(weights)
+
+
+def test_pseudo_inverse_holds_correlated_and_repeated_patterns():
+    patterns = hl.corrupt(np.ones((10, 60)), flips=8)
+    patterns = np.vstack([patterns, patterns[:2], -patterns[:1]])
+    net = hl.train(patterns, "pseudo_inverse")
+    assert net.is_stable(patterns).all()
+    assert net.weights == pytest.approx(np.linalg.pinv(patterns) @ patterns * (1 - np.eye(60)))
+
+
+def test_saturating_weights_clip_as_they_go():
+    assert hl.train([[1, 1]] * 5 + [[1, -1]], "saturating", limit=2).weights[0].tolist() == [0, 1]
+
+
+def test_centred_rule_holds_sparse_patterns_that_hebb_loses():
+    patterns = hl.corrupt(-np.ones((5, 300)), flips=45)
+    assert hl.train(patterns, "centred").is_stable(patterns).all()
+    assert not hl.train(patterns).is_stable(patterns).any()
+    assert hl.train(patterns[0], "centred").is_stable(patterns[0]).all()
