@@ -123,6 +123,11 @@ def _storkey(task: _Task) -> Network:
     if weights.diagonal().any() or not np.array_equal(weights, weights.T):
         raise ValueError("start must have symmetric weights and no self-weights for Storkey's rule")
     kernels.storkey(weights, task.patterns.copy(), halt_flag())
+    if not np.isfinite(weights).all():
+        raise ValueError(
+            f"Storkey's rule diverged on {len(task.patterns):,} patterns of {len(weights):,} "
+            "units; it needs fewer or less correlated patterns"
+        )
     return Network(weights, task.bias, task.tie)
 
 

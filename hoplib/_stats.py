@@ -1,0 +1,11 @@
+"""The interval that every plot and table in the book uses."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+
+def half_width(deviation: Any, count: Any) -> Any:
+    """Half the width of Student's 95% interval for a mean; NaN for fewer than two values."""
+    return special.stdtrit(count - 1, 0.975) * deviation / np.sqrt(np.maximum(count, 1))

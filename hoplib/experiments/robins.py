@@ -1,0 +1,276 @@
+"""Robins & McCallum (2004): telling learned from spurious attractors by the energy ratio."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import hoplib as hl
+from hoplib._checks import States
+from hoplib.experiments.evidence import (
+    Claim,
+    compared,
+    compared_percent,
+    estimate,
+    holds,
+    published,
+)
+from hoplib.experiments._sweep import Row, numbered, stream, sweep
+
+MEASURES = ["learned", "found", "spurious", "criterion", "misclassified"]
+PROBES = {"hebbian": 1000, "delta": 10_000}
+_TABLES = {"hebbian": "robins2004_table2", "delta": "robins2004_table3"}
+
+
+def trained_network(
+    rng: np.random.Generator, units: int, trained: int, rule: str, **options: Any
+) -> tuple[States, hl.Network]:
+    """Draw a population of patterns and train a network on it."""
+    patterns = hl.random_patterns(trained, units, rng)
+    return patterns, hl.train(patterns, rule, seed=rng, **options)
+
+
+def score(net: hl.Network, patterns: States, found: hl.Census) -> Row:
+    """Count what the paper's tables count, and measure the gap at each end of the profiles."""
+    states, criterion = found.states, hl.ratio_criterion(net, patterns)
+    ratios = hl.energy_ratio(net, states)
+    gaps, found_only = np.full(2, np.nan), np.nan
+    if found.learned.any() and not found.learned.all():
+        ends = hl.energy_profile(net, states)[:, [0, -1]]
+        gaps = ends[found.learned].mean(axis=0) - ends[~found.learned].mean(axis=0)
+        found_only = (ratios[~found.learned] >= ratios[found.learned].min()).sum()
+    return {
+        "learned": net.is_stable(patterns).sum(),
+        "found": found.learned.sum(),
+        "spurious": (~found.learned).sum(),
+        "criterion": criterion,
+        "misclassified": (ratios[~found.learned] >= criterion).sum(),
+        "misclassified_found_only": found_only,
+        "unsettled": found.unsettled,
+        "low_gap": gaps[0],
+        "high_gap": gaps[1],
+    }
+
+
+def _run(rng: np.random.Generator, run: int, probes: int, **network: Any) -> Row:
+    patterns, net = trained_network(rng, **network)
+    return score(net, patterns, hl.census(net, probes, patterns, rng))
+
+
+def survey(
+    rule: str, units: int, populations: list[int], runs: int, **settings: Any
+) -> pd.DataFrame:
+    """Train and probe `runs` networks for each population size: one row a network."""
+    grid = {"units": [units], "trained": populations, "run": numbered("runs", runs)}
+    return sweep(_run, grid, rule=rule, **settings)
+
+
+def summary(runs: pd.DataFrame) -> pd.DataFrame:
+    """Average the valid runs as the paper's tables do, with standard errors in `*_se` columns."""
+    rows = []
+    for trained, group in runs.groupby("trained"):
+        values = _per_run(group)
+        errors = values.sem().add_suffix("_se")
+        rows.append(
+            {"trained": trained, "valid_runs": len(values)}
+            | values.mean().to_dict()
+            | errors.to_dict()
+        )
+    return pd.DataFrame(rows)
+
+
+def valid_runs(runs: pd.DataFrame, by: tuple[str, ...] = ("trained",)) -> pd.DataFrame:
+    """Keep the valid runs, with values whose means are the table's."""
+    groups = [
+        group[list(by)].join(_per_run(group), how="inner") for _, group in runs.groupby(list(by))
+    ]
+    return pd.concat(groups)
+
+
+def _per_run(runs: pd.DataFrame) -> pd.DataFrame:
+    """The percentage is a ratio of means. Linearised, each run has its share of the error."""
+    valid = runs.loc[runs["learned"] > 0, MEASURES].astype(float)
+    spurious = valid["spurious"].mean() or np.nan
+    share = valid["misclassified"].mean() / spurious
+    residual = (valid["misclassified"] - share * valid["spurious"]) / spurious
+    return valid.assign(misclassified_percent=100 * (share + residual))
+
+
+def paper_table(
+    rule: str, units: int, probes: int, epochs: int = 500, noise: float = 1
+) -> pd.DataFrame:
+    """Return the paper's Table 2 or 3, or none of its rows if the settings are not the paper's."""
+    table = published(_TABLES[rule])
+    return table if (units, probes, epochs) == (32, PROBES[rule], 500) and noise else table[:0]
+
+
+def paper_runs(rule: str, table: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
+    """Return the valid runs of Appendix A that bear on `table` and on our `runs`."""
+    appendix = published("robins2004_appendix")
+    sizes = set(table["trained"]) & set(runs["trained"])
+    return appendix[
+        (appendix["rule"] == rule) & appendix["trained"].isin(sizes) & (appendix["learned"] > 0)
+    ]
+
+
+def paper_table_1(table: pd.DataFrame) -> pd.DataFrame:
+    """Return the means of Table 1, whose ten runs open Appendix A, if `table` has its load."""
+    means = summary(published("robins2004_appendix")[:10]).round(3)
+    return means[means["trained"].isin(table["trained"])].round({"misclassified_percent": 1})
+
+
+def compare(runs: pd.DataFrame, table: pd.DataFrame, their_runs: int = 50) -> pd.DataFrame:
+    """Set each cell of a published table beside ours."""
+    rows = []
+    for theirs in table[table["trained"].isin(runs["trained"])].to_dict("records"):
+        group = runs[runs["trained"] == theirs["trained"]]
+        values, their_n = _per_run(group), theirs["valid_runs"]
+        shares = 100 * their_n / their_runs, 100 * len(values) / len(group)
+        cells = {"valid_percent": compared_percent(*shares, len(group), their_runs, 0.1)}
+        for name in values.columns if len(values) > 1 else []:
+            # A count that never varied in our runs gets the spread of one event among them.
+            event = {
+                "criterion": 0,
+                "misclassified_percent": 100 / max(1, values["spurious"].mean()),
+            }
+            spread = max(values[name].std(), event.get(name, 1) / len(values) ** 0.5)
+            step = {"criterion": 0.001, "misclassified_percent": 0.1}.get(name, 0.01)
+            cells[name] = compared(
+                theirs[name], values[name].mean(), spread, len(values), their_n, step
+            )
+        rows += [
+            {"trained": theirs["trained"], "quantity": name} | cell for name, cell in cells.items()
+        ]
+    return pd.DataFrame(rows)
+
+
+def example(
+    rule: str, units: int, trained: int, probes: int, seed: int, **options: Any
+) -> pd.DataFrame:
+    """Profile the attractors of one network of the survey: a row for each unit of each state.
+
+    The network is the first, of at most 20, in which probes find both kinds of state.
+    """
+    for run in range(1, 21):
+        rng = stream(seed, units=units, trained=trained, run=run)
+        patterns, net = trained_network(rng, units, trained, rule, **options)
+        found = hl.census(net, probes, patterns, rng)
+        if found.learned.any() and not found.learned.all():
+            break
+    order = np.argsort(~found.learned, kind="stable")
+    states = found.select(order)
+    energies = net.unit_energies(states)
+    ranked = np.argsort(energies, axis=1, kind="stable")
+    return pd.DataFrame(
+        {
+            "trained": trained,
+            "run": run,
+            "criterion": hl.ratio_criterion(net, patterns),
+            "state": np.arange(len(states)).repeat(units) + 1,
+            "kind": np.where(found.learned[order], "learned", "spurious").repeat(units),
+            "ratio": hl.energy_ratio(net, states).repeat(units),
+            "rank": np.tile(np.arange(units) + 1, len(states)),
+            "unit_energy": np.take_along_axis(energies, ranked, axis=1).ravel(),
+            "activation": np.take_along_axis(states, ranked, axis=1).ravel(),
+        }
+    )
+
+
+def describe(profiles: pd.DataFrame) -> str:
+    """Say which networks `example` chose, and how many states of each kind they gave."""
+    parts = []
+    for (trained, run), group in profiles[profiles["rank"] == 1].groupby(["trained", "run"]):
+        learned = (group["kind"] == "learned").sum()
+        parts.append(
+            f"{trained} patterns (run {run}): {learned} learned, {len(group) - learned:,} spurious"
+        )
+    return "; ".join(parts) or "no probe settled"
+
+
+def claims(runs: pd.DataFrame, rule: str, table: pd.DataFrame) -> list[Claim]:
+    """Test what the paper says in words about one learning rule."""
+    runs = runs[runs["trained"].isin(table["trained"])]
+    if runs.empty:
+        return []
+    both = runs.dropna(subset="low_gap")
+    crosses = (both["low_gap"] > 0) & (both["high_gap"] < 0)
+    percent = valid_runs(runs).dropna().groupby("trained")["misclassified_percent"]
+
+    def below(text: str, largest: int, bound: float) -> Claim:
+        loads = [values for trained, values in percent if int(str(trained)) <= largest]
+        worst = max(loads, key=np.mean, default=[])
+        return Claim(
+            text, f"at the worst load, {estimate(worst, '.1f')}%", holds(worst, high=bound)
+        )
+
+    def share(text: str, which: "pd.Series[bool]", least: float) -> Claim:
+        verdict = which.mean() >= least if len(which) else None
+        return Claim(text, f"{which.sum()} of {len(which)} networks", verdict)
+
+    if rule == "hebbian":
+        return [
+            share("The mean profiles cross in every network", crosses, 1),
+            below("Up to 6 patterns, under 5% of spurious states are misclassified", 6, 5),
+            below("At every load, most spurious states are classified correctly", 14, 50),
+        ]
+    unsettled = 100 * runs["unsettled"] / (runs["unsettled"] + PROBES[rule])
+    reversed_top = both.loc[both["trained"] >= 45, "high_gap"] > 0
+    return [
+        share(
+            "Up to 20 patterns, the mean profiles cross in most networks",
+            crosses[both["trained"] <= 20],
+            0.5,
+        ),
+        below("Up to 25 patterns, under 1% of spurious states are misclassified", 25, 1),
+        share(
+            "From 45 patterns, the learned profile mostly ends above the spurious",
+            reversed_top,
+            0.5,
+        ),
+        Claim(
+            "In no network do more than 2% of probes fail to settle",
+            f"more in {(unsettled > 2).sum()} of {len(runs)} networks; {unsettled.max():.1f}% at worst",
+            unsettled.max() <= 2,
+        ),
+    ]
+
+
+def criterion_variants(runs: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
+    """The percentage misclassified with the paper's criterion, and with that of found patterns."""
+    sums = runs.dropna(subset="misclassified_found_only").groupby("trained").sum()
+    variants = {
+        "all_learned_patterns": 100 * sums["misclassified"] / sums["spurious"],
+        "found_patterns_only": 100 * sums["misclassified_found_only"] / sums["spurious"],
+    }
+    return (
+        pd.DataFrame(variants)
+        .assign(published=table.set_index("trained")["misclassified_percent"])
+        .reset_index()
+    )
+
+
+def differences(cells: pd.DataFrame) -> str:
+    """Say in words where the classifier's error is not the paper's."""
+    if cells.empty:
+        return "These are not the paper's parameters, so there is nothing to compare."
+    apart = cells[(cells["quantity"] == "misclassified_percent") & (cells["verdict"] == "differs")]
+    if apart.empty:
+        return "In this run, the percentage misclassified agrees with the paper's at every load tested."
+    worse = (
+        "Our classifier is worse than the paper's"
+        if (apart["z"] > 0).all()
+        else "Our classifier differs from the paper's"
+    )
+    cases = [
+        f"{row['ours']:.1f}% against its {row['published']}% at {row['trained']} patterns"
+        for row in apart.to_dict("records")
+    ]
+    return f"{worse}, by more than sampling explains. We misclassify {'; '.join(cases)}."
+
+
+def by_noise(levels: list[float], *networks: Any, **settings: Any) -> pd.DataFrame:
+    """Repeat a delta-rule survey, on the same patterns, at each size of noise."""
+    surveys = [
+        survey("delta", *networks, noise=level, **settings).assign(noise=level) for level in levels
+    ]
+    return valid_runs(pd.concat(surveys, ignore_index=True), ("trained", "noise"))

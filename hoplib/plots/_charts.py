@@ -1,0 +1,297 @@
+"""Charts of tidy data. Means carry 95% intervals, and published values are hollow markers."""
+
+import textwrap
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from numpy.typing import ArrayLike
+
+from hoplib._stats import half_width
+from hoplib._words import shown, words
+from hoplib.plots._theme import GREY, INK, OTHERS, WIDTH, canvas, legend, looks, nothing, themed
+
+_HOLLOW: dict[str, Any] = {
+    "linestyle": "",
+    "marker": "o",
+    "markerfacecolor": "none",
+    "markersize": 7,
+    "zorder": 5,
+}
+_SELF_EXPLAINING = ("kind", "rule", "update", "method", "measure", "quantity", "against", "demand")
+_Draw = Callable[[Axes, pd.DataFrame, dict[str, Any]], object]
+
+
+@themed
+def lines(
+    data: pd.DataFrame,
+    x: str,
+    y: str | list[str],
+    *,
+    published: pd.DataFrame | None = None,
+    theory: list[str] | pd.DataFrame | None = None,
+    **layout: Any,
+) -> Figure:
+    """Draw the mean of `y` against `x`, with its 95% interval.
+
+    The interval comes from the rows at each `x`, or from a column named after `y` with "_se".
+    Several `y` get a panel each. `theory` names columns to draw without markers, or is a table
+    of one curve. `layout` is passed to `_facets`.
+    """
+    if isinstance(y, list):
+        data, published = _melted(data, y), None if published is None else _melted(published, y)
+        layout, y = {"col": "quantity", "share": False} | layout, "value"
+    column, keys = y, [layout[name] for name in ("hue", "col", "row") if name in layout]
+
+    def draw(axis: Axes, rows: pd.DataFrame, look: dict[str, Any]) -> None:
+        mean, error = _estimate(rows, x, column)
+        many = len(mean) > 15
+        axis.plot(mean.index, mean, **look | ({"marker": ""} if many else {}))
+        if len(mean) == 1:
+            axis.errorbar(mean.index, mean, error, color=look["color"])
+        axis.fill_between(
+            mean.index, mean - error, mean + error, color=look["color"], alpha=0.18, lw=0
+        )
+        for name, dashes in zip(
+            theory if isinstance(theory, list) else [], ("--", ":"), strict=False
+        ):
+            axis.plot(rows.groupby(x)[name].mean(), dashes, color=look["color"], lw=1.1)
+        if published is not None and len(published):
+            theirs = published.merge(rows[[*keys, x]].drop_duplicates())
+            axis.plot(theirs[x], theirs[column], color=look["color"], **_HOLLOW)
+
+    def finish(axis: Axes) -> None:
+        if published is not None and len(published):
+            axis.plot([], [], color=INK, label="published", **_HOLLOW)
+        if isinstance(theory, pd.DataFrame):
+            axis.plot(theory[x], theory[column], "--", color=INK, label=theory["curve"].iloc[0])
+        for name, dashes in zip(
+            theory if isinstance(theory, list) else [], ("--", ":"), strict=False
+        ):
+            axis.plot([], [], dashes, color=INK, label=words(name))
+
+    return _facets(data, x, column, draw, finish, **layout)
+
+
+@themed
+def points(data: pd.DataFrame, x: str, y: str, **layout: Any) -> Figure:
+    """Draw a point for each row; the fewer a group has, the more they stand out."""
+
+    def draw(axis: Axes, rows: pd.DataFrame, look: dict[str, Any]) -> None:
+        few = len(rows) < 100
+        size, alpha, layer = (4.5, 0.9, 3) if few else (2, 0.35, 2)
+        axis.plot(
+            rows[x],
+            rows[y],
+            linestyle="",
+            markersize=size,
+            alpha=alpha,
+            zorder=layer,
+            mew=0,
+            **look,
+        )
+
+    return _facets(data, x, y, draw, **layout)
+
+
+def ratios(data: pd.DataFrame, criterion: float) -> Figure:
+    """Draw the energy ratio of each state, with the criterion."""
+    return points(data, "state", "ratio", hue="kind", levels={"criterion": criterion})
+
+
+@themed
+def bars(data: pd.DataFrame, x: str, y: str, **layout: Any) -> Figure:
+    """Draw the mean of `y` for each category of `x`, side by side for each hue."""
+    categories = list(dict.fromkeys(data[x]))
+    hues = _levels(data, layout.get("hue"))
+    width = 0.8 / len(hues)
+
+    def draw(axis: Axes, rows: pd.DataFrame, look: dict[str, Any]) -> None:
+        mean, error = _estimate(rows, x, y)
+        slot = hues.index(rows[layout["hue"]].iloc[0]) if "hue" in layout else 0
+        places = [categories.index(name) - 0.4 + (slot + 0.5) * width for name in mean.index]
+        axis.bar(
+            places, mean, width, yerr=error, color=look["color"], ecolor=GREY, label=look["label"]
+        )
+
+    def finish(axis: Axes) -> None:
+        axis.set_xticks(
+            range(len(categories)), [textwrap.fill(shown(name), 10) for name in categories]
+        )
+        axis.xaxis.grid(False)
+
+    return _facets(data, x, y, draw, finish, **layout)
+
+
+@themed
+def distributions(
+    data: pd.DataFrame, columns: list[str], hue: str, published: pd.DataFrame
+) -> Figure:
+    """Draw the cumulative distribution of each column, with the published one over it."""
+    figure = canvas(2.2 * len(columns) ** 0.5 + 0.5)
+    axes = figure.subplots(-(-len(columns) // 2), 2, sharey=True, squeeze=False)
+    for axis, column in zip(axes.flat, columns, strict=False):
+        for level, look in looks(_levels(data, hue)).items():
+            ours, theirs = (
+                rows.loc[rows[hue] == level, column].dropna() for rows in (data, published)
+            )
+            if len(ours):
+                axis.ecdf(ours, color=look["color"], label=look["label"])
+            values, counts = np.unique(theirs, return_counts=True)
+            axis.plot(
+                values,
+                counts.cumsum() / max(1, len(theirs)),
+                color=look["color"],
+                **_HOLLOW | {"markersize": 4, "mew": 0.7},
+            )
+        axis.set(xlabel=words(column), ylim=(0, 1.04))
+    if len(published):
+        axis.plot([], [], color=INK, label="published", **_HOLLOW)
+    figure.supylabel("share of runs at or below", fontsize=9)
+    legend(figure, hue)
+    return figure
+
+
+@themed
+def histogram(values: ArrayLike, deviation: float, label: str, limit: float) -> Figure:
+    """Draw the density of values on an even lattice against a Gaussian, on two scales."""
+    places, counts = np.unique(values, return_counts=True)
+    step = np.diff(places).min() if len(places) > 1 else 1
+    grid = np.linspace(-4.5, 4.5, 200) * deviation
+    figure = canvas(3)
+    for axis, scale in zip(figure.subplots(1, 2), ("linear", "log"), strict=True):
+        axis.plot(places, counts / counts.sum() / step, ".", color=OTHERS[1], label="measured")
+        axis.plot(
+            grid,
+            np.exp(-((grid / deviation) ** 2) / 2) / deviation / (2 * np.pi) ** 0.5,
+            "--",
+            color=INK,
+            label="Gaussian",
+        )
+        axis.axvline(limit, color=GREY, linestyle=":", label="unstable beyond")
+        axis.set(xlabel=label, ylabel=f"density ({scale} scale)", yscale=scale)
+        if scale == "log":
+            _plain_log(axis.yaxis, 10**4)
+    legend(figure)
+    return figure
+
+
+def _facets(
+    data: pd.DataFrame,
+    x: str,
+    y: str,
+    draw: _Draw,
+    finish: Callable[[Axes], object] = lambda axis: None,
+    *,
+    hue: str | None = None,
+    col: str | None = None,
+    row: str | None = None,
+    wrap: int | None = None,
+    share: bool | str = True,
+    share_x: bool | str = True,
+    log: str = "",
+    limits: tuple[float | None, float | None] = (None, None),
+    levels: Mapping[str, float] | None = None,
+    ylabel: str | None = None,
+) -> Figure:
+    """Lay out a seaborn facet grid, and call `draw` for each hue in each panel.
+
+    `log` holds the logarithmic axes, "x" and "y"; `limits` are those of the y axis; `levels` are
+    labelled horizontal lines; `share` and `share_x` say which panels share each axis.
+    """
+    if not (data[y] > (0 if "y" in log else -np.inf)).any():
+        return nothing()
+    rows, columns = _levels(data, row), _levels(data, col)
+    wrap = wrap or (
+        None
+        if row
+        else {4: 2 if y == "value" else None}.get(len(columns), 3 if len(columns) > 4 else None)
+    )
+    grid = sns.FacetGrid(
+        data, row=row, col=col, row_order=rows if row else None, col_order=columns if col else None,
+        col_wrap=wrap, sharey=share, sharex=share_x,
+    )  # fmt: skip
+    figure: Figure = grid.figure
+    plt.close(figure)
+    deep = -(-len(columns) // wrap) if wrap else len(rows)
+    figure.set_size_inches(WIDTH, 3.3 if deep == 1 else 1.1 + 1.65 * deep)
+    figure.set_layout_engine("constrained")
+    styles = (
+        looks(_levels(data, hue)) if hue else {None: {"color": INK, "marker": "o", "label": None}}
+    )
+    for (down, across, _), panel in grid.facet_data():
+        axis = grid.facet_axis(down, across, modify_state=False)
+        for level, look in styles.items():
+            part = panel[panel[hue] == level] if hue else panel
+            if len(part):
+                draw(axis, part, look)
+        if col and not down:
+            axis.set_title(
+                textwrap.fill(_title(col, columns[across]), 100 // min(len(columns), wrap or 9))
+            )
+        if row and across == len(columns) - 1:
+            axis.annotate(
+                _title(row, rows[down]),
+                (1.03, 0.5),
+                xycoords="axes fraction",
+                rotation=-90,
+                va="center",
+            )
+    for axis in grid.axes.flat:
+        for name, ticks, values in (("x", axis.xaxis, data[x]), ("y", axis.yaxis, data[y])):
+            if name in log:
+                axis.set(**{f"{name}scale": "log"})
+                _plain_log(ticks, values.max() / values[values > 0].min())
+            elif values.dtype.kind == "i":
+                ticks.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+        for label, level in (levels or {}).items():
+            if np.isfinite(level):
+                axis.axhline(level, color=GREY, linestyle="-.", lw=1, label=label or None)
+        finish(axis)
+    for axis in grid.axes.flat:
+        axis.set_ylim(*limits)
+    figure.supxlabel(words(x), fontsize=9)
+    if ylabel or y != "value":
+        figure.supylabel(ylabel or words(y), fontsize=9)
+    legend(figure, None if hue in _SELF_EXPLAINING else hue)
+    return figure
+
+
+def _levels(data: pd.DataFrame, column: str | None) -> list[Any]:
+    if not column:
+        return [None]
+    levels = list(dict.fromkeys(data[column]))
+    return levels if any(isinstance(level, str) for level in levels) else sorted(levels)
+
+
+def _title(column: str, level: Any) -> str:
+    if column == "quantity":
+        return words(level)
+    return shown(level) if column in _SELF_EXPLAINING else f"{words(column)} = {shown(level)}"
+
+
+def _estimate(rows: pd.DataFrame, x: str, y: str) -> "tuple[pd.Series[float], pd.Series[float]]":
+    groups = rows.groupby(x)
+    if f"{y}_se" in rows:
+        return groups[y].mean(), 1.96 * groups[f"{y}_se"].mean()
+    return groups[y].mean(), half_width(groups[y].std(), groups[y].count())
+
+
+def _melted(data: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    renamed = [
+        data.rename(columns={name: "value", f"{name}_se": "value_se"}).assign(quantity=name)
+        for name in columns
+    ]
+    return pd.concat(renamed, ignore_index=True)
+
+
+def _plain_log(ticks: Any, span: float) -> None:
+    ticks.set_major_locator(LogLocator(subs=(1,) if span >= 100 else (1, 2, 5), numticks=8))
+    ticks.set_minor_locator(NullLocator())
+    ticks.set_major_formatter(FuncFormatter(lambda value, _: shown(value)))

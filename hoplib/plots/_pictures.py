@@ -1,0 +1,160 @@
+"""States and matrices as pictures. Dark is +1."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from hoplib._words import shown, words
+from hoplib.plots._theme import GREY, INK, WIDTH, canvas, looks, legend, nothing, themed
+
+_SHADES = ListedColormap(["#f1f1f1", INK])
+Shape = tuple[int, int]
+
+
+def _picture(axis: Axes, state: ArrayLike, shape: Shape | None) -> None:
+    """Draw a state. With no shape, fold it into the nearest square."""
+    values = np.asarray(state, float)
+    side = int(np.ceil(values.size**0.5))
+    rows, columns = shape or (-(-values.size // side), side)
+    padded = np.pad(values, (0, rows * columns - values.size), constant_values=np.nan)
+    axis.imshow(padded.reshape(rows, columns), cmap=_SHADES, vmin=-1, vmax=1, interpolation="none")
+
+
+def _short(name: Any, width: int = 14) -> str:
+    return "\n".join(
+        line if len(line) <= width else line[: width - 1] + "…" for line in str(name).split("\n")
+    )
+
+
+@themed
+def gallery(rows: Mapping[str, Sequence[tuple[Any, str]]], shape: Shape | None) -> Figure:
+    """Draw labelled rows of (state, title) pairs, ten to a line. A state of None leaves a gap."""
+    lines = [
+        (name * (not at), row[at : at + 10])
+        for name, row in rows.items()
+        for at in range(0, len(row), 10)
+    ]
+    if not lines:
+        return nothing()
+    across = max(len(line) for _, line in lines)
+    side = min(1.15, (WIDTH - 0.4) / across)
+    tall = side * float(np.clip(shape[0] / shape[1] if shape else 1, 0.3, 2))
+    figure = canvas(len(lines) * (0.88 * tall + 0.4), max(3, side * across + 0.4))
+    for (name, line), axes in zip(
+        lines, figure.subplots(len(lines), across, squeeze=False), strict=True
+    ):
+        for axis in axes:
+            axis.set_axis_off()
+        for (state, title), axis in zip(line, axes, strict=False):
+            if state is not None:
+                _picture(axis, state, shape)
+                axis.set_title(_short(title, 110 // across), fontsize=8, pad=3)
+        axes[0].annotate(
+            shown(name),
+            (-0.12, 0.5),
+            xycoords="axes fraction",
+            rotation=90,
+            ha="right",
+            va="center",
+            fontsize=8,
+        )
+    return figure
+
+
+@themed
+def strips(rows: Mapping[str, ArrayLike]) -> Figure:
+    """Draw each column of states as bar codes: `rows` maps a label to (columns, units)."""
+    stack = np.array(list(rows.values()))
+    figure = canvas(0.5 + 0.35 * len(rows))
+    for column, axis in enumerate(
+        figure.subplots(1, stack.shape[1], sharey=True, squeeze=False)[0]
+    ):
+        axis.imshow(stack[:, column], cmap=_SHADES, aspect="auto", interpolation="none")
+        axis.hlines(np.arange(len(rows)) + 0.5, -0.5, stack.shape[2] - 0.5, color="white", lw=5)
+        axis.set(
+            yticks=range(len(rows)),
+            yticklabels=list(rows),
+            xlabel="unit",
+            ylim=(len(rows) - 0.5, -0.5),
+        )
+        axis.grid(False)
+    return figure
+
+
+@themed
+def filmstrip(paths: Mapping[str, Any], shape: Shape, frames: int = 7) -> Figure:
+    """Draw stills of each `Trajectory` over the energy traces, up to the last change in any."""
+    last = max(
+        int(np.argmax((path.states == path.states[-1]).all(axis=1))) for path in paths.values()
+    )
+    moments = np.linspace(0, max(last, 1), frames).round().astype(int)
+    figure = canvas(2.4 + 1.15 * len(paths))
+    grid = figure.add_gridspec(len(paths) + 1, frames, height_ratios=[1] * len(paths) + [1.9])
+    trace = figure.add_subplot(grid[-1, :])
+    for row, ((name, path), look) in enumerate(
+        zip(paths.items(), looks(paths).values(), strict=True)
+    ):
+        stills = np.minimum(moments, len(path.states) - 1)
+        for column, moment in enumerate(stills):
+            axis = figure.add_subplot(grid[row, column], xticks=[], yticks=[], frame_on=False)
+            _picture(axis, path.states[moment], shape)
+            axis.set_ylabel(textwrap.fill(name, 14) * (not column), color=INK)
+            axis.set_title(f"{moment:,}" * (not row), fontsize=8, color=GREY)
+        trace.plot(path.energies[: moments[-1] + 1], **look, markevery=list(stills))
+    margin = moments[-1] / (frames - 1) / 2
+    trace.set(xlabel="updates", ylabel="energy", xlim=(-margin, moments[-1] + margin))
+    legend(figure)
+    return figure
+
+
+@themed
+def heatmap(
+    table: pd.DataFrame,
+    label: str,
+    *,
+    signed: bool = False,
+    numbers: str = "",
+    upward: bool = False,
+) -> Figure:
+    """Draw a matrix, with its index and columns as the axes. `numbers` is a format for the cells."""
+    figure = canvas(4.2, WIDTH if numbers else 5.4)
+    axis, values = figure.subplots(), table.to_numpy(float)
+    top = np.abs(values).max() or 1
+    image = axis.imshow(
+        values, cmap="RdBu_r" if signed else "Purples", vmin=-top if signed else 0, vmax=top,
+        aspect="auto" if numbers else "equal", origin="lower" if upward else "upper", interpolation="none",
+    )  # fmt: skip
+    figure.colorbar(image, label=label, shrink=0.9)
+    for ticks, index in ((axis.xaxis, table.columns), (axis.yaxis, table.index)):
+        ticks.set_label_text(words(str(index.name)))
+        if len(index) <= 24:
+            ticks.set_ticks(
+                range(len(index)),
+                [_short(name if isinstance(name, str) else shown(name)) for name in index],
+            )
+    if (
+        len(table.columns) <= 24
+        and max(len(str(name)) for name in table.columns) * len(table.columns) > 60
+    ):
+        axis.tick_params("x", rotation=45, labelrotation_mode="xtick")
+    for (row, column), value in np.ndenumerate(values if numbers else values[:0]):
+        if value:
+            colour = "white" if abs(value) > 0.6 * top else INK
+            axis.text(
+                column,
+                row,
+                f"{value:{numbers}}",
+                ha="center",
+                va="center",
+                fontsize=7.5,
+                color=colour,
+            )
+    axis.grid(False)
+    return figure

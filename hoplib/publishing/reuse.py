@@ -1,0 +1,55 @@
+"""Keeping executed notebooks, so that a build after a prose edit reruns nothing."""
+
+import hashlib
+import io
+import json
+import zipfile
+from contextlib import suppress
+from importlib.metadata import version
+from os.path import exists
+from pathlib import Path
+from typing import Any
+
+from hoplib._files import cache_folder, fingerprint, replacing
+from hoplib.publishing.sources import Chapter
+
+_PACKAGES = ("matplotlib", "numba", "pandas", "scikit-learn", "scipy", "seaborn")
+
+
+def _entry(chapter: Chapter, parameters: dict[str, Any]) -> Path | None:
+    """Key a run by its code, not its prose. One that names a file is never reused."""
+    values = {name: each.default for name, each in chapter.parameters.items()} | parameters
+    if any(isinstance(value, str) and exists(value) for value in values.values()):
+        return None
+    key = json.dumps(
+        [chapter.texts("code"), parameters, [version(name) for name in _PACKAGES]], sort_keys=True
+    )
+    return (
+        cache_folder()
+        / f"hoplib-{fingerprint()}"
+        / f"{hashlib.sha256(key.encode()).hexdigest()}.run"
+    )
+
+
+def restore(chapter: Chapter, parameters: dict[str, Any], folder: Path) -> bool:
+    """Fill a folder with an earlier run's files, if there is one and it is whole."""
+    entry = _entry(chapter, parameters)
+    data = entry.read_bytes() if entry and entry.is_file() else b""
+    if data[:32] != hashlib.sha256(data[32:]).digest():
+        return False
+    with zipfile.ZipFile(io.BytesIO(data[32:])) as archive:
+        archive.extractall(folder)
+    return True
+
+
+def keep(chapter: Chapter, parameters: dict[str, Any], folder: Path) -> None:
+    """Store a finished run's files, if the cache can be written."""
+    if entry := _entry(chapter, parameters):
+        packed = io.BytesIO()
+        with zipfile.ZipFile(packed, "w") as archive:
+            for path in folder.rglob("*"):
+                archive.write(path, path.relative_to(folder))
+        with suppress(OSError):
+            entry.parent.mkdir(parents=True, exist_ok=True)
+            with replacing(entry) as file:
+                file.write(hashlib.sha256(packed.getvalue()).digest() + packed.getvalue())
