@@ -12,13 +12,16 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from llvmlite import ir
 from numba import njit, types
+from numba.core import cgutils
 from numba.extending import intrinsic as _intrinsic
 
 LANES = 64  # units in a block, and bits in the word that describes the block
 ONE = np.uint64(1)
+RUNNING, SETTLED, CYCLED = 0, 1, 2  # how a probe ended
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _STAMP = zlib.crc32(Path(__file__).read_bytes())
+_MASK = ir.VectorType(ir.IntType(1), LANES)
 _GAMMA = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -33,8 +36,9 @@ def kernel(function: _Function) -> _Function:
 
 
 def step(function: _Function) -> _Function:
-    """Compile a part of a kernel into its callers. It may not allocate, so it counts no references."""
-    return cast(_Function, njit(forceinline=True, no_cpython_wrapper=True, _nrt=False)(function))
+    """Compile a part of a kernel into its callers. It may not allocate: it counts no references."""
+    options: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True, "_nrt": False}
+    return cast(_Function, njit(**options)(function))
 
 
 def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -71,28 +75,87 @@ def add_block(_: Any, target: Any, at: Any, source: Any, start: Any, factor: Any
 
 
 @intrinsic
-def less(_: Any, array: Any, at: Any, limit: Any) -> Any:
-    """The word whose bit k says that array[at + k] < limit, by flat index."""
+def add_blocks(
+    _: Any, target: Any, at: Any, source: Any, starts: Any, span: Any, factor: Any
+) -> Any:
+    """Like `add_block` from each of at + starts[span[0] : span[1]], summed in registers."""
 
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        block = builder.load(_block(context, builder, array, args[0], args[1]), align=1)
-        lanes = builder.icmp_signed("<", block, _spread(builder, args[2], block))
-        return builder.bitcast(lanes, ir.IntType(LANES))
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        place = _block(context, builder, target, args[0], args[1])
+        before = builder.load(place, align=1)
+        total = cgutils.alloca_once_value(builder, before.type(None))
+        first, last = cgutils.unpack_tuple(builder, args[4])
+        offsets = context.make_array(starts)(context, builder, args[3]).data
+        with cgutils.for_range(builder, last, first) as loop:
+            start = builder.add(args[1], builder.load(builder.gep(offsets, [loop.index])))
+            row = builder.load(_block(context, builder, source, args[2], start), align=1)
+            builder.store(builder.add(builder.load(total), builder.sext(row, before.type)), total)
+        change = builder.mul(builder.load(total), _spread(builder, args[5], before))
+        builder.store(builder.add(before, change), place, align=1)
 
-    return types.uint64(array, types.int64, types.int64), generate
+    return types.void(
+        target, types.int64, source, starts, types.UniTuple(types.int64, 2), types.int64
+    ), generate
 
 
 @intrinsic
-def put_signs(_: Any, array: Any, at: Any, word: Any) -> Any:
-    """Set array[at + k] to +1 where bit k of the word is set, and to -1 elsewhere."""
+def copy_block(_: Any, target: Any, at: Any, source: Any, start: Any) -> Any:
+    """target[at : at + LANES] = source[start : start + LANES], for arrays of one type."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        place = _block(context, builder, array, args[0], args[1])
-        kind = ir.VectorType(context.get_data_type(array.dtype), LANES)
-        lanes = builder.bitcast(args[2], ir.VectorType(ir.IntType(1), LANES))
-        builder.store(builder.select(lanes, kind([1] * LANES), kind([-1] * LANES)), place, align=1)
+        block = builder.load(_block(context, builder, source, args[2], args[3]), align=1)
+        builder.store(block, _block(context, builder, target, args[0], args[1]), align=1)
 
-    return types.void(array, types.int64, types.uint64), generate
+    return types.void(target, types.int64, source, types.int64), generate
+
+
+@intrinsic
+def negative(_: Any, array: Any, at: Any) -> Any:
+    """The word whose bit k says that array[at + k] is below zero."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        block = builder.load(_block(context, builder, array, args[0], args[1]), align=1)
+        return builder.bitcast(builder.icmp_signed("<", block, block.type(None)), ir.IntType(LANES))
+
+    return types.uint64(array, types.int64), generate
+
+
+@intrinsic
+def put_signs(_: Any, array: Any, at: Any, word: Any, which: Any) -> Any:
+    """For each set bit k of `which`, set array[at + k] to +1 or -1 by bit k of the word."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        kind = ir.VectorType(context.get_data_type(array.dtype), LANES)
+        signs = builder.select(
+            builder.bitcast(args[2], _MASK), kind([1] * LANES), kind([-1] * LANES)
+        )
+        place = _block(context, builder, array, args[0], args[1])
+        merged = builder.select(
+            builder.bitcast(args[3], _MASK), signs, builder.load(place, align=1)
+        )
+        builder.store(merged, place, align=1)
+
+    return types.void(array, types.int64, types.uint64, types.uint64), generate
+
+
+@intrinsic
+def soonest(_: Any, times: Any, at: Any, word: Any, now: Any) -> Any:
+    """The least of times[at + k] - now over the set bits k of the word, as an int32.
+
+    It is compared without sign, so it is negative only if no such time is at or after `now`.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        block = builder.load(_block(context, builder, times, args[0], args[1]), align=1)
+        waits = builder.sub(block, _spread(builder, args[3], block))
+        waits = builder.select(builder.bitcast(args[2], _MASK), waits, block.type([-1] * LANES))
+        kind = ir.FunctionType(block.type.element, [block.type])
+        least = cgutils.get_or_insert_function(
+            builder.module, kind, f"llvm.vector.reduce.umin.v{LANES}i32"
+        )
+        return builder.call(least, [waits])
+
+    return types.int32(times, types.int64, types.uint64, types.int64), generate
 
 
 @intrinsic
@@ -130,10 +193,16 @@ def open_stream(key: Any, probe: int) -> Any:
 
 
 @step
+def draw_word(stream: Any) -> tuple[Any, Any]:
+    """The next state of a stream, and 64 random bits."""
+    return stream + _GAMMA, _mix(stream + _GAMMA)
+
+
+@step
 def draw(stream: Any, below: int) -> tuple[Any, Any]:
     """The next state of a stream, and a whole number in range(below), for below <= 2**32."""
-    stream += _GAMMA
-    return stream, np.int64(((_mix(stream) >> np.uint64(32)) * np.uint64(below)) >> np.uint64(32))
+    stream, bits = draw_word(stream)
+    return stream, np.int64(((bits >> np.uint64(32)) * np.uint64(below)) >> np.uint64(32))
 
 
 @step
@@ -144,3 +213,30 @@ def take(stream: Any, pool: Any, size: int) -> tuple[Any, Any]:
     pool[np.uint64(place)] = pool[np.uint64(size - 1)]
     pool[np.uint64(size - 1)] = item
     return stream, item
+
+
+@step
+def unstable_bits(drives: Any, word: Any, up: Any) -> Any:
+    """The units of a block that would flip: up with a negative drive, or neither."""
+    return ~(negative(drives, word * LANES) ^ up)
+
+
+@step
+def read_word(states: Any, at: int, count: int) -> Any:
+    """Pack `count` states, at most a word's worth, from a flat index. Any higher bit is zero."""
+    if at + LANES <= len(states):
+        return ~negative(states, at) & (~np.uint64(0) >> np.uint64(LANES - count))
+    word = np.uint64(0)
+    for k in range(count):
+        word |= np.uint64(states[at + k] > 0) << np.uint64(k)
+    return word
+
+
+@step
+def write_word(states: Any, at: int, count: int, word: Any) -> None:
+    """Undo `read_word`."""
+    if at + LANES <= len(states):
+        put_signs(states, at, word, ~np.uint64(0) >> np.uint64(LANES - count))
+        return
+    for k in range(count):
+        states[at + k] = 2 * np.int64(word >> np.uint64(k) & ONE) - 1

@@ -1,8 +1,7 @@
 """The compiled relaxation of a network.
 
-A probe is held three ways at once: `state` (±1), `up` (a bit for each unit at +1) and `inputs`
-(the net inputs). A flip adds one row of weights to `inputs`, and the same pass refreshes
-`unstable`, a bit for each unit that would flip if visited.
+A probe is held as `up`, a bit for each unit at +1, and its `drives` (see `Wiring`). A flip adds
+or subtracts one row of weights.
 """
 
 from typing import Any
@@ -10,45 +9,48 @@ from typing import Any
 import numpy as np
 
 from hoplib._jit import (
+    CYCLED,
     LANES,
     ONE,
+    RUNNING,
+    SETTLED,
     add_block,
+    add_blocks,
+    copy_block,
     count_bits,
     draw,
     kernel,
-    less,
     lowest_bit,
     open_stream,
-    put_signs,
+    read_word,
     step,
     take,
+    unstable_bits,
+    write_word,
 )
 
-RUNNING, SETTLED, CYCLED = 0, 1, 2
-
 
 @step
-def _add_row(rows: Any, unit: int, factor: int, inputs: Any) -> None:
-    for at in range(0, len(inputs), LANES):
-        add_block(inputs, at, rows, unit * len(inputs) + at, factor)
-
-
-@step
-def _unstable(inputs: Any, word: int, up: Any, falls: int, rises: int) -> Any:
-    at = word * LANES
-    return (up & less(inputs, at, falls)) | ~(up | less(inputs, at, rises))
-
-
-@step
-def _flip(rows: Any, unit: int, up: Any, inputs: Any) -> None:
-    word, place = np.uint64(unit >> 6), np.uint64(unit & 63)
-    up[word] ^= ONE << place
-    _add_row(rows, unit, 4 * np.int64((up[word] >> place) & ONE) - 2, inputs)
+def _flip_all(rows: Any, which: Any, up: Any, drives: Any, starts: Any) -> None:
+    """Flip the units in `which`: first those that go down, then those that go up."""
+    for factor in (-1, 1):
+        count = 0
+        for word in range(len(up)):
+            bits = which[word] & (up[word] if factor < 0 else ~up[word])
+            while bits:
+                starts[np.uint64(count)] = (word * LANES + lowest_bit(bits)) * len(drives)
+                count += 1
+                bits &= bits - ONE
+        for first in range(0, count, 32):
+            for at in range(0, len(drives), LANES):
+                add_blocks(drives, at, rows, starts, (first, min(first + 32, count)), factor)
+    for word in range(len(up)):
+        up[word] ^= which[word]
 
 
 @step
 def _async_sweep(
-    rows: Any, falls: int, rises: int, up: Any, inputs: Any, free: Any, work: Any, stream: Any
+    rows: Any, up: Any, drives: Any, free: Any, placed: Any, queue: Any, stream: Any
 ) -> Any:
     """Visit every unit in a uniformly random order, drawing only the part that matters.
 
@@ -57,10 +59,9 @@ def _async_sweep(
     way to build a uniform permutation. A gap before the present means that its turn has passed.
     The units still `waiting` are in random order, so the next is any one of them.
     """
-    placed, queue = work
     passed = waiting = 0
     for word in range(len(up)):
-        new = _unstable(inputs, word, up[word], falls, rises) & free[word]
+        new = unstable_bits(drives, word, up[word]) & free[word]
         placed[word] = new | ~free[word]
         while new:
             queue[np.uint64(waiting)] = word * LANES + lowest_bit(new)
@@ -73,13 +74,13 @@ def _async_sweep(
         waiting -= 1
         passed += 1
         home, place = np.uint64(unit >> 6), np.uint64(unit & 63)
-        is_up = np.int64((up[home] >> place) & ONE)  # arithmetic on it saves a mispredicted branch
-        if (inputs[np.uint64(unit)] < rises + is_up * (falls - rises)) != is_up:
+        is_up = np.int64((up[home] >> place) & ONE)
+        if (drives[np.uint64(unit)] < 0) != is_up:
             continue
         up[home] ^= ONE << place
         for word in range(len(up)):
-            add_block(inputs, word * LANES, rows, unit * len(inputs) + word * LANES, 2 - 4 * is_up)
-            new = _unstable(inputs, word, up[word], falls, rises) & ~placed[word]
+            add_block(drives, word * LANES, rows, unit * len(drives) + word * LANES, 1 - 2 * is_up)
+            new = unstable_bits(drives, word, up[word]) & ~placed[word]
             while new:
                 placed[word] |= new
                 stream, gap = draw(stream, passed + waiting + 1)
@@ -92,50 +93,44 @@ def _async_sweep(
 
 
 @step
-def _sync_sweep(
-    rows: Any, falls: int, rises: int, up: Any, inputs: Any, free: Any, last: Any
-) -> int:
+def _sync_sweep(rows: Any, up: Any, drives: Any, free: Any, last: Any, queue: Any) -> int:
     """Flip all unstable units at once. Flipping the same ones as `last` time is a 2-cycle."""
     moved = differs = False
     for word in range(len(up)):
-        unstable = _unstable(inputs, word, up[word], falls, rises) & free[word]
+        unstable = unstable_bits(drives, word, up[word]) & free[word]
         moved |= unstable != 0
         differs |= unstable != last[word]
         last[word] = unstable
-    _flip_all(rows, last, up, inputs)
+    _flip_all(rows, last, up, drives, queue)
     return SETTLED if not moved else RUNNING if differs else CYCLED
 
 
 @step
-def _flip_all(rows: Any, which: Any, up: Any, inputs: Any) -> None:
-    for word in range(len(up)):
-        bits = which[word]
-        while bits:
-            _flip(rows, word * LANES + lowest_bit(bits), up, inputs)
-            bits &= bits - ONE
-
-
-@step
 def _warm_sweep(
-    rows: Any, beta: Any, up: Any, inputs: Any, free: Any, queue: Any, stream: Any
+    wiring: Any, beta: Any, up: Any, drives: Any, free: Any, queue: Any, stream: Any
 ) -> Any:
     """Visit every unit in random order, setting it to +1 with Glauber's probability."""
+    rows, _, offsets, _ = wiring
     for unit in range(len(beta)):
         queue[unit] = unit
     for waiting in range(len(beta), 0, -1):
         stream, unit = take(stream, queue, waiting)
         stream, chance = draw(stream, 2**32)
-        on = (chance + 0.5) * (1 + np.exp(-2 * beta[unit] * inputs[unit])) < 2**32
         word, bit = unit >> 6, ONE << np.uint64(unit & 63)
-        if free[word] & bit and on != ((up[word] & bit) != 0):
-            _flip(rows, unit, up, inputs)
+        is_up = np.int64((up[word] & bit) != 0)
+        net_input = 2.0 * drives[unit] + offsets[is_up, unit]
+        on = (chance + 0.5) * (1 + np.exp(-2 * beta[unit] * net_input)) < 2**32
+        if free[word] & bit and on != is_up:
+            up[word] ^= bit
+            for at in range(0, len(drives), LANES):
+                add_block(drives, at, rows, unit * len(drives) + at, 1 - 2 * is_up)
     return stream
 
 
 @step
-def _nearest(known: Any, wanted: Any) -> int:
+def _nearest(known: Any, count: int, wanted: Any) -> int:
     best, least = 0, 2**62
-    for index in range(len(known)):
+    for index in range(min(count, len(known))):
         distance = 0
         for word in range(len(wanted)):
             distance += count_bits(known[index, word] ^ wanted[word])
@@ -145,42 +140,36 @@ def _nearest(known: Any, wanted: Any) -> int:
 
 
 @kernel
-def relax(wiring: Any, job: Any, beta: Any, known_inputs: Any) -> None:
-    """Relax the probes of a `Job` in place. `beta` is empty at zero temperature.
+def relax(wiring: Any, job: Any, beta: Any, scratch: Any) -> None:
+    """Relax the probes of a job in place. `beta` is empty at zero temperature.
 
-    `known_inputs` is scratch: row 0 for the probe at hand, then the net inputs of the resting
-    state and of recent end states. A probe's first net inputs are reached from the nearest of
-    those, which for a cue takes few flips. Sums are exact, so the choice changes no result.
+    Row 0 of `scratch` holds the probe's drives, and the rest those of `known` states: the resting
+    state and recent end states. A probe's first drives are reached from the nearest of those,
+    which for a cue takes few flips. Sums are exact, so the choice changes no result.
     """
-    rows, resting, falls, rises, _ = wiring
+    rows, resting, _, _ = wiring
     states, free, first, key, sync, max_sweeps, sweeps, outcome, halt = job
-    units, width = rows.shape
-    words = width // LANES
-    inputs = known_inputs[0]
-    known = np.zeros((len(known_inputs) - 1, words), np.uint64)
-    up, bits = np.zeros(words, np.uint64), np.zeros(words, np.uint64)
-    movable = np.zeros(words, np.uint64)
-    signs, queue = np.zeros(width, np.int8), np.zeros(width + 1, np.int64)
-    for unit in range(width):
-        known_inputs[1, unit] = resting[unit]
-    stored = 0
+    (units, width), flat, drives = rows.shape, states.reshape(-1), scratch[0]
+    words, stored = width // LANES, 0
+    known = np.zeros((len(scratch) - 1, words), np.uint64)
+    up, bits, movable = np.zeros((3, words), np.uint64)
+    queue = np.zeros(width + 1, np.int64)
+    for at in range(0, width, LANES):
+        copy_block(scratch, width + at, resting, at)
     for probe in range(len(states)):
-        for unit in range(units):
-            signs[unit] = states[probe, unit]
         for word in range(words):
-            bits[word] = ~less(signs, word * LANES, 1)
-        start = _nearest(known[: stored + 1], bits)
+            bits[word] = read_word(
+                flat, probe * units + word * LANES, min(LANES, units - word * LANES)
+            )
+            movable[word] = free[probe if len(free) > 1 else 0, word]
+        start = _nearest(known, stored + 1, bits)
         for word in range(words):
             up[word] = known[start, word]
             bits[word] ^= up[word]
-        for unit in range(width):
-            inputs[unit] = known_inputs[start + 1, unit]
-        _flip_all(rows, bits, up, inputs)
+            copy_block(drives, word * LANES, scratch, (start + 1) * width + word * LANES)
+        _flip_all(rows, bits, up, drives, queue)
 
-        for word in range(words):
-            movable[word] = free[probe if len(free) > 1 else 0, word]
-        stream = open_stream(key, first + probe)
-        sweep, end = 0, RUNNING
+        stream, sweep, end = open_stream(key, first + probe), 0, RUNNING
         for word in range(words):
             bits[word] = 0
         while end == RUNNING and sweep < max_sweeps:
@@ -188,25 +177,21 @@ def relax(wiring: Any, job: Any, beta: Any, known_inputs: Any) -> None:
                 return
             sweep += 1
             if len(beta):
-                stream = _warm_sweep(rows, beta, up, inputs, movable, queue, stream)
+                stream = _warm_sweep(wiring, beta, up, drives, movable, queue, stream)
             elif sync:
-                end = _sync_sweep(rows, falls, rises, up, inputs, movable, bits)
+                end = _sync_sweep(rows, up, drives, movable, bits, queue)
             else:
-                stream, end = _async_sweep(
-                    rows, falls, rises, up, inputs, movable, (bits, queue), stream
-                )
+                stream, end = _async_sweep(rows, up, drives, movable, bits, queue, stream)
         sweeps[probe], outcome[probe] = sweep, end
 
         is_new = False
         for word in range(words):
             is_new |= up[word] != known[start, word]
-            put_signs(signs, word * LANES, up[word])
-        for unit in range(units):
-            states[probe, unit] = signs[unit]
+            at = word * LANES
+            write_word(flat, probe * units + at, min(LANES, units - at), up[word])
         if is_new and len(known) > 1:
             slot = 1 + stored % (len(known) - 1)
             stored += 1
             for word in range(words):
                 known[slot, word] = up[word]
-            for unit in range(width):
-                known_inputs[slot + 1, unit] = inputs[unit]
+                copy_block(scratch, (slot + 1) * width + word * LANES, drives, word * LANES)

@@ -8,19 +8,22 @@ from numpy.typing import DTypeLike, NDArray
 from hoplib._checks import Floats
 from hoplib._jit import LANES
 
-# (weights, net inputs), narrowest first. Each pair is one compiled copy of a kernel.
+# (weights, drives), narrowest first. Each pair is one compiled copy of a kernel.
 _WIDTHS = ((np.int8, np.int16), (np.int16, np.int32), (np.int32, np.int32), (np.int64, np.int64))
 _BAND = 256  # rows handled at a time, so that no temporary is the size of the matrix
 
 
 class Wiring(NamedTuple):
-    """Arrays have one column for each unit, padded to whole blocks."""
+    """The kernels track each unit's *drive*: `resting`, plus the row of every unit at +1.
 
-    rows: NDArray[Any]  # rows[j]: the weights out of unit j
-    resting: NDArray[Any]  # the net inputs when every unit is -1
-    falls: int  # a unit at +1 flips if its net input is below this
-    rises: int  # a unit at -1 flips if its net input is at least this
-    scale: Floats  # what each unit's true net input is multiplied by
+    A drive is about half the net input, shifted so that a unit goes to +1 exactly when its drive
+    is not negative. The tie rule lies in that shift and, for "keep", in a small extra self-weight.
+    """
+
+    rows: NDArray[Any]  # rows[j]: the weights out of unit j, padded to whole blocks
+    resting: NDArray[Any]  # the drives when every unit is -1
+    offsets: Floats  # the net input is (2 * drive + offsets[0 if -1 else 1]) / scale
+    scale: Floats
 
 
 def bands(count: int) -> list[slice]:
@@ -53,11 +56,11 @@ def wire(weights: NDArray[Any], bias: NDArray[Any], tie: int, bounds: Floats) ->
     units = len(weights)
     exact = weights.dtype.kind == bias.dtype.kind == "i"
     if exact:
-        largest = max(int(weights.max()), -int(weights.min()))
+        largest = max(int(weights.max()), -int(weights.min())) + 1
         narrow, wide = next(
             (narrow, wide)
             for narrow, wide in _WIDTHS
-            if largest <= np.iinfo(narrow).max and bounds.max() < np.iinfo(wide).max
+            if largest <= np.iinfo(narrow).max and bounds.max() + 2 < np.iinfo(wide).max
         )
         scale, margin = np.ones(units), 0
     else:
@@ -66,7 +69,11 @@ def wire(weights: NDArray[Any], bias: NDArray[Any], tie: int, bounds: Floats) ->
     rows, resting = aligned(units, units, narrow), aligned(1, units, wide)[0]
     for band in bands(units):
         rows[:, band] = (weights[band] if exact else np.rint(weights[band] * scale[band, None])).T
-    resting[:units] = np.rint(bias * scale).astype(np.int64) - rows.sum(0, np.int64)[:units]
-    falls = margin + 1 if tie < 0 else -margin
-    rises = -margin if tie > 0 else margin + 1
-    return Wiring(rows, resting, falls, rises, scale)
+    inputs = np.rint(bias * scale).astype(np.int64) - rows.sum(0, np.int64)[:units]
+    goes_up = -margin if tie > 0 else margin + 1  # the least net input that does so
+    stays_up = margin + 1 if tie < 0 else -margin
+    resting[:units] = (inputs - goes_up) // 2
+    hold = (inputs - stays_up) // 2 - resting[:units]
+    np.fill_diagonal(rows, rows.diagonal() + hold)
+    offset = inputs - 2 * resting[:units].astype(np.int64)
+    return Wiring(rows, resting, np.array([offset, offset - 2 * hold], float), scale)

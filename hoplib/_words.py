@@ -6,7 +6,7 @@ import numpy as np
 
 _COLUMNS = {
     "accuracy_percent": "accuracy (%)",
-    "amount": "dreams offered, in full unlearnings",
+    "amount": "amount of unlearning",
     "auc": "area under the ROC curve",
     "basin": "share of probes drawn in",
     "capacity": "patterns held",
@@ -53,7 +53,7 @@ _COLUMNS = {
     "states_per_unit": "training states per unit, K / N",
     "survived": "share of mixtures that survive",
     "trained": "patterns",
-    "unlearned": "dreams unlearned",
+    "unlearned": "amount really unlearned",
     "valid_percent": "valid runs (%)",
     "weighted_error": "misclassified, by basin (%)",
     "wrong_pixels": "pixels off the representative",

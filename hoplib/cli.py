@@ -86,7 +86,7 @@ def _build(options: argparse.Namespace) -> None:
 
 
 def _run(options: argparse.Namespace) -> None:
-    chapter, given = _chapter(options.name), {}
+    chapter, given = _chapter(options.name), dict[str, object]()
     for path in options.f:
         given |= parameters.read_file(path.expanduser())
     values = parameters.resolve(chapter.parameters, given | dict(options.p))
@@ -118,7 +118,8 @@ def _cache(options: argparse.Namespace) -> None:
     ]
     current = [path.suffix for path in files if path.parent.name.endswith(fingerprint())]
     print(
-        f"{cache_folder()}: {current.count('.cell'):,} cells and {current.count('.run')} notebooks; "
+        f"{cache_folder()}: {current.count('.cell'):,} cells and {current.count('.run')} "
+        "notebooks; "
         f"{len(files) - len(current):,} entries from other versions; "
         f"{sum(path.stat().st_size for path in files) / 1e6:.1f} MB in all"
     )

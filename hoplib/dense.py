@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 
 from hoplib import _checks as check
 from hoplib._checks import Floats, States
-from hoplib._jit import ONE, kernel, open_stream, step, take
-from hoplib._kernels import CYCLED, RUNNING, SETTLED
+from hoplib._jit import CYCLED, ONE, RUNNING, SETTLED, kernel, open_stream, step, take
 from hoplib.memory import Memory, _Job
 
 
@@ -76,7 +75,7 @@ class DenseMemory(Memory):
         return np.asarray((np.array(flipped) - self._energy_of(dots)).T / 2)
 
     def _dots(self, rows: States) -> Floats:
-        return (rows.astype("f4") @ self._columns.astype("f4")).astype(float)
+        return np.asarray(rows.astype("f4") @ self._columns.astype("f4"), float)
 
     def _energy_of(self, dots: Floats) -> Floats:
         if self._degree:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from hoplib._checks import States
-from hoplib._jit import LANES, ONE, add_block, kernel, less, step
+from hoplib._jit import LANES, ONE, add_block, kernel, negative, step
 from hoplib._threads import for_each, halt_flag
 from hoplib._wiring import aligned
 from hoplib.network import Network
@@ -39,21 +39,20 @@ def fixed_points(net: Network) -> States:
             "sample its attractors with census"
         )
     units = net.units
-    rows, resting, falls, rises, scale = net._wiring
+    rows, resting, _, scale = net._wiring
     weights = rows.astype(np.int64)
     # A self-weight only ever matters with the sign of the state under test, so it moves into the
     # starting bounds: `highest` supposes that the unit is +1, and `lowest` that it is -1.
-    bias, own = resting + weights.sum(axis=0), np.pad(weights.diagonal(), (0, LANES - units))
+    own = np.pad(weights.diagonal(), (0, LANES - units))
     np.fill_diagonal(weights, 0)
-    slack = np.abs(weights).sum(axis=0)
-    bounds = aligned(2, units, resting.dtype)
-    bounds[:] = bias + own + slack, bias - own - slack
-    # Setting a unit to +1 takes 2 * cuts[0] from `highest` and adds 2 * cuts[1] to `lowest`.
+    # Setting a unit to +1 takes cuts[0] from `highest` and adds cuts[1] to `lowest`.
     cuts = aligned(2 * units, units, resting.dtype).reshape(units, 2, LANES)
     cuts[:, 0], cuts[:, 1] = np.maximum(-weights, 0), np.maximum(weights, 0)
+    bounds = aligned(2, units, resting.dtype)
+    bounds[:] = resting + own + cuts[:, 1].sum(axis=0), resting - cuts[:, 0].sum(axis=0)
     order = np.argsort(-(np.abs(weights[:, :units]) / scale).sum(axis=1), kind="stable")
     found = np.empty(_MAX_FOUND + 1, "<u8")
-    search = (cuts, bounds, order, falls, rises, found)
+    search = (cuts, bounds, order, found)
     count = for_each(lambda args: _search(*args, halt_flag()), [search], threads=1)[0]
     if count > _MAX_FOUND:
         raise ValueError(
@@ -65,10 +64,8 @@ def fixed_points(net: Network) -> States:
 
 
 @kernel
-def _search(
-    cuts: Any, bounds: Any, order: Any, falls: int, rises: int, found: Any, halt: Any
-) -> int:
-    """Set the units in `order`, depth first, narrowing the bounds on every net input.
+def _search(cuts: Any, bounds: Any, order: Any, found: Any, halt: Any) -> int:
+    """Set the units in `order`, depth first, narrowing the bounds on every unit's drive.
 
     A branch is dropped as soon as some unit can be stable in none of the states left to it.
     """
@@ -76,10 +73,10 @@ def _search(
     everyone = (ONE << np.uint64(units)) - ONE
     may_be_up = may_be_down = everyone
     while not halt[0] and count < len(found):
-        holds_up = may_be_up & ~less(bounds, 0, falls)
-        alive = (holds_up | (may_be_down & less(bounds, LANES, rises))) == everyone
+        holds_up = may_be_up & ~negative(bounds, 0)
+        alive = (holds_up | (may_be_down & negative(bounds, LANES))) == everyone
         if alive and depth < units:
-            _set(cuts, bounds, order[depth], 0, 2)
+            _set(cuts, bounds, order[depth], 0, 1)
             may_be_up ^= ONE << np.uint64(order[depth])
             depth += 1
             continue
@@ -88,13 +85,13 @@ def _search(
             count += 1
         while depth and may_be_up >> np.uint64(order[depth - 1]) & ONE:
             depth -= 1
-            _set(cuts, bounds, order[depth], 1, -2)
+            _set(cuts, bounds, order[depth], 1, -1)
             may_be_down ^= ONE << np.uint64(order[depth])
         if not depth:
             break
         unit = order[depth - 1]
-        _set(cuts, bounds, unit, 0, -2)
-        _set(cuts, bounds, unit, 1, 2)
+        _set(cuts, bounds, unit, 0, -1)
+        _set(cuts, bounds, unit, 1, 1)
         may_be_up ^= ONE << np.uint64(unit)
         may_be_down ^= ONE << np.uint64(unit)
     return count
@@ -102,6 +99,6 @@ def _search(
 
 @step
 def _set(cuts: Any, bounds: Any, unit: int, up: int, factor: int) -> None:
-    """Narrow the bounds for a unit set to +1 (`up` is 1) or -1, or undo that (`factor` is -2)."""
+    """Narrow the bounds for a unit set to +1 (`up` is 1) or -1, or undo that (`factor` is -1)."""
     add_block(bounds, 0, cuts, (2 * unit + 1 - up) * LANES, -factor)
     add_block(bounds, LANES, cuts, (2 * unit + up) * LANES, factor)

@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hoplib import _checks as check
 from hoplib._checks import Floats, Seed, States
-from hoplib._jit import LANES
-from hoplib._kernels import CYCLED, SETTLED
+from hoplib._jit import CYCLED, LANES, SETTLED
 from hoplib._threads import cores, for_each, halt_flag
 
 

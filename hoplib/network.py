@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hoplib import _checks as check
-from hoplib import _kernels, _storage
+from hoplib import _kernels, _small_kernel, _storage
 from hoplib._checks import Floats, Seed, States
+from hoplib._jit import LANES
 from hoplib._wiring import Wiring, aligned, bands, input_bounds, wire
 from hoplib.memory import Memory, _Job
 
@@ -141,17 +142,17 @@ class Network(Memory):
         if len(start) != 1:
             raise ValueError(f"a trajectory follows one probe, got {len(start)}")
         rng, free = check.generator(seed), np.flatnonzero(~self._clamps(clamped, 1)[0])
-        rows, resting, falls, rises, _ = self._wiring
+        rows, resting, _, _ = self._wiring
         state = start[0].copy()
-        inputs = resting + 2 * rows[state > 0].sum(axis=0, dtype=np.int64)
+        drives = resting + rows[state > 0].sum(axis=0, dtype=np.int64)
         path, visited = [state.copy()], list[int]()
         for _sweep in range(check.whole("max_sweeps", max_sweeps)):
             check.room_for("the trajectory", len(path) + len(free), 8 * self.units)
             moved = False
             for unit in rng.permutation(free):
-                if inputs[unit] < falls if state[unit] > 0 else inputs[unit] >= rises:
+                if (drives[unit] < 0) == (state[unit] > 0):
                     state[unit], moved = -state[unit], True
-                    inputs += 2 * np.int64(state[unit]) * rows[unit]
+                    drives += np.int64(state[unit]) * rows[unit]
                 path.append(state.copy())
                 visited.append(unit)
             if not moved:
@@ -176,8 +177,17 @@ class Network(Memory):
     def _runner(self, temperature: float) -> Callable[[_Job], None]:
         wiring = self._wiring
         beta = 1 / wiring.scale / temperature if temperature else np.zeros(0)
-        scratch = (2 + min(self.units // 8, 1024), self.units, wiring.resting.dtype)
-        return lambda job: _kernels.relax(wiring, job, beta, aligned(*scratch))
+
+        def run(job: _Job) -> None:
+            if self.units <= LANES and not (job.sync or temperature):
+                _small_kernel.relax(wiring, job, scratch(_small_kernel.SCRATCH_ROWS))
+            else:
+                _kernels.relax(wiring, job, beta, scratch(2 + min(self.units // 8, 1024)))
+
+        def scratch(rows: int) -> NDArray[Any]:
+            return aligned(rows, self.units, wiring.resting.dtype)
+
+        return run
 
 
 def load_network(path: str | os.PathLike[str]) -> Network:

@@ -19,9 +19,9 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from hoplib._stats import half_width
+from hoplib._values import convert
 from hoplib._words import shown, words
 from hoplib.plots._theme import style
-from hoplib._values import convert
 
 _DPI = 150
 _ROWS = 60
@@ -46,7 +46,10 @@ def say(*sentences: str) -> None:
 
 def finding(verdict: Any, text: str) -> None:
     """State a conclusion if the run bears it out, and say so if it does not."""
-    say(text if verdict in (True,) else f"Not borne out at these parameters: {text}")
+    doubt = (
+        "there is too little data to test the conclusion drawn here." if verdict is None else text
+    )
+    say(text if verdict in (True,) else f"Not borne out at these parameters: {doubt}")
 
 
 def figure(drawing: Figure, name: str, caption: str, source: str = "") -> None:
@@ -69,17 +72,15 @@ def figure(drawing: Figure, name: str, caption: str, source: str = "") -> None:
 
 
 def save(data: pd.DataFrame, name: str) -> None:
-    """Write a table as CSV without showing it. Text that a spreadsheet would run gets a leading '."""
+    """Write a table as CSV. Text that a spreadsheet would run gets a leading apostrophe."""
 
     def inert(value: Any) -> Any:
         risky = isinstance(value, str) and re.match(r"\s*[=+\-@]|[\t\r]", value)
         return f"'{value}" if risky and not re.fullmatch(r"[+-]?\d+(\.\d+)?", value) else value
 
     if path := _file("tables", f"{name}.csv"):
-        text = {
-            column: data[column].map(inert)
-            for column in data.select_dtypes(exclude=["number", "bool"])
-        }
+        columns = data.select_dtypes(exclude=["number", "bool"])
+        text = {str(column): data[column].map(inert) for column in columns}
         data.assign(**text).to_csv(path, index=False)
 
 
@@ -111,12 +112,14 @@ def comparison(
     """
     if data.empty:
         return say(
-            f"{source.partition(': ')[2]} of the source is not compared: these are not its parameters."
+            f"{source.partition(': ')[2]} of the source is not compared: these are not its "
+            "parameters."
         )
     save(data, name)
     keys = list(data.columns[: list(data.columns).index("quantity")])
     cells = [
-        f"{_plus_minus(row['ours'], row['se'])}\n({shown(row['published'], 6)}){' ≠' * (row['verdict'] == 'differs')}"
+        f"{_plus_minus(row['ours'], row['se'])}\n({shown(row['published'], 6)})"
+        + " ≠" * (row["verdict"] == "differs")
         for row in data.to_dict("records")
     ]
     titles = [
@@ -142,7 +145,8 @@ def comparison(
     ]
     differ, tested = (data["verdict"] == "differs").sum(), data["z"].notna().sum()
     key = (
-        " Each cell has our value ± its standard error, over the published one in brackets; ≠ marks a gap of more than three standard"
+        " Each cell has our value ± its standard error, over the published one in brackets; ≠ "
+        "marks a gap of more than three standard"
         f" errors of the difference. Of {tested} cells, {differ} differ{'s' * int(differ == 1)}."
     )
     _table(
@@ -163,7 +167,10 @@ def claims(found: Sequence[tuple[str, str, Any]], name: str, source: str) -> Non
         for claim, measured, holds in found
     ]
     save(pd.DataFrame(rows), name)
-    caption = "The source's claims, as measured here. Thresholds in brackets are ours, ± is a 95% interval, and a verdict is unclear if that interval spans the threshold."
+    caption = (
+        "The source's claims, as measured here. Thresholds in brackets are ours, ± is a 95% "
+        "interval, and a verdict is unclear if that interval spans the threshold."
+    )
     _table(pd.DataFrame(rows), caption, name=name, source=source, claims=rows)
 
 

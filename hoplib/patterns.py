@@ -124,7 +124,9 @@ def overlaps(states: ArrayLike, patterns: ArrayLike) -> Floats:
     """
     rows = check.as_states("states", states)
     columns = check.as_states("patterns", patterns, rows.shape[1])
-    return np.divide(rows.astype("f4") @ columns.astype("f4").T, rows.shape[1], dtype=float)
+    dots: Floats = (rows.astype("f4") @ columns.astype("f4").T).astype(float)
+    dots /= rows.shape[1]
+    return dots
 
 
 def _signs(bits: NDArray[Any]) -> States:

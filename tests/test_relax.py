@@ -63,7 +63,7 @@ def exact_law(update, start, max_sweeps):
 
 @pytest.mark.parametrize("tie", [1, -1, 0])
 @pytest.mark.parametrize("max_sweeps", [1, 4])
-@pytest.mark.parametrize("places", [range(5), (0, 63, 64, 100, 129)])
+@pytest.mark.parametrize("places", [range(5), (0, 17, 32, 62, 63), (0, 63, 64, 100, 129)])
 def test_end_states_follow_the_exact_law(tie, max_sweeps, places):
     weights = np.array(
         [

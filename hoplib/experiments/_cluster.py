@@ -63,7 +63,7 @@ def _connect(address: str) -> Any:
 
 
 def _guard(wanted: str) -> Callable[[Callable[[], str]], str]:
-    """Make the function that workers run. As a closure it travels whole, even to one without hoplib."""
+    """Make the function that workers run: a closure, which loads even without hoplib."""
 
     def guarded(call: Callable[[], str]) -> str:
         try:

@@ -27,7 +27,7 @@ Cell = Callable[..., Row | list[Row]]
 
 def sweep(
     cell: Cell,
-    grid: Mapping[str, Iterable[Any]] | list[Row],
+    grid: Mapping[str, Any] | list[Row],
     seed: int = 0,
     scheduler: str = "",
     **settings: Any,

@@ -7,8 +7,8 @@ import pandas as pd
 
 import hoplib as hl
 from hoplib._checks import Floats, States
-from hoplib.experiments.evidence import Claim, compared, crossing, estimate, holds, published
 from hoplib.experiments._sweep import Row, numbered, sweep
+from hoplib.experiments.evidence import Claim, compared, crossing, estimate, holds, published
 
 _STARTS = 40  # stored patterns that are relaxed in each network
 _NETWORKS = 100  # in each repeat of the perfect-recall study
@@ -19,7 +19,7 @@ def _population(rng: np.random.Generator, units: int, load: float) -> States:
 
 
 def stored_energies(patterns: States) -> Floats:
-    """The Hebbian unit energies of the stored patterns, from their overlaps: no weights are built."""
+    """The Hebbian unit energies of the stored patterns, from their overlaps alone."""
     rows = patterns.astype(np.float32)
     return np.asarray((rows @ rows.T) @ rows * rows - len(rows))
 

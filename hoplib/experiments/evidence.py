@@ -9,7 +9,7 @@ from hoplib._files import PACKAGE
 from hoplib._stats import half_width
 from hoplib.experiments._sweep import Row
 
-Verdict = bool | Literal["unclear"] | None  # None: not tested
+Verdict = bool | np.bool_ | Literal["unclear"] | None  # None: not tested
 LIMIT = 3  # standard errors of the difference
 
 
@@ -69,10 +69,8 @@ def positive(values: Any) -> Verdict:
 
 def rise(data: pd.DataFrame, axis: str, column: str, pairs: list[str]) -> "pd.Series[float]":
     """The change in a column from an axis's least value to its greatest, for each of `pairs`."""
-    if data[axis].nunique() < 2:
-        return pd.Series([], dtype=float)
-    wide = data.groupby([*pairs, axis])[column].mean().unstack()
-    return wide.iloc[:, -1] - wide.iloc[:, 0]
+    values = data.dropna(subset=column).sort_values(axis).groupby(pairs)[column]
+    return (values.last() - values.first())[values.count() > 1]
 
 
 def unpack(data: pd.DataFrame, column: str, keep: list[str]) -> pd.DataFrame:

@@ -35,7 +35,7 @@ def representatives(patterns: hl.Patterns) -> hl.Patterns:
 def _commonest(
     examples: States, labels: Any, rule: str, rng: np.random.Generator
 ) -> tuple[States, Any]:
-    """Train on the examples. Return the state that each class's examples reach most, and its share."""
+    """Train, and return the state that each class's examples reach most, and its share."""
     net = hl.train(examples, rule)
     found = [
         hl.census(net, examples[labels == label], seed=rng, merge_inverses=False)

@@ -12,8 +12,8 @@ import hoplib as hl
 from hoplib import _checks as check
 from hoplib._checks import States
 from hoplib._files import PACKAGE
-from hoplib.experiments.evidence import Claim, compared, compared_percent, published, unpack
 from hoplib.experiments._sweep import Row, sweep
+from hoplib.experiments.evidence import Claim, compared, compared_percent, published, unpack
 
 KEYS = ["corruption_percent", "update", "pattern"]
 OUTCOMES = ["other_pattern", "ghost", "spurious", "cycle"]
@@ -110,13 +110,16 @@ def wrong_attractors(data: pd.DataFrame) -> dict[str, list[tuple[Any, str]]]:
     for place, name in enumerate(["1st", "2nd", "3rd"]):
         found = [wrong[place] if len(wrong) > place else None for wrong in data["wrong"]]
         rows[name] = [
-            (w["state"], f"{w['count']:,}\n{_called(w['end'])}") if w else (None, "") for w in found
+            (w["state"], f"{w['count']:,}\n{_called(w, source)}") if w else (None, "")
+            for w, source in zip(found, digits().states, strict=True)
         ]
     return rows
 
 
-def _called(end: str) -> str:
-    return end if end in OUTCOMES else f"pattern {end}"
+def _called(wrong: Row, source: States) -> str:
+    off = (source != wrong["state"]).sum()
+    names = {"spurious": f"spurious ({off})", "ghost": "ghost"}
+    return names.get(wrong["end"], f"pattern {wrong['end']}")
 
 
 def paper_rows(data: pd.DataFrame, tie: int, cap: int = 50) -> pd.DataFrame:
@@ -231,7 +234,7 @@ def rectified_claims(data: pd.DataFrame) -> list[Claim]:
     if data.empty:
         return []
     means = data.groupby("update")[["accuracy_percent", *OUTCOMES]].mean()
-    plain, new = (dict(means.loc[name].items()) for name in ("async", "rectified"))
+    plain, new = (means.to_dict("index")[name] for name in ("async", "rectified"))
     confused = [kind["other_pattern"] + kind["ghost"] for kind in (plain, new)]
     sync = means["accuracy_percent"]["sync"]
     return [

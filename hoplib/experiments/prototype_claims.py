@@ -3,6 +3,8 @@
 Their figures' values are not available, so "near", "high" and "low" are our thresholds.
 """
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -14,9 +16,10 @@ from hoplib.experiments.prototypes import AXES, ratios
 def _trend(text: str, data: pd.DataFrame, axis: str, column: str, sign: int) -> Claim:
     """A column moves one way from an axis's least value to its greatest, other things equal."""
     change = rise(data, axis, column, [name for name in AXES if name != axis])
-    span = f"{axis} {data[axis].min():,} to {data[axis].max():,}"
     return Claim(
-        text, f"{column} changes by {estimate(change, '+.2f')} over {span}", positive(sign * change)
+        text,
+        f"{column} changes by {estimate(change, '+.2f')} over the range of {axis}",
+        positive(sign * change),
     )
 
 
@@ -25,7 +28,7 @@ def _level(text: str, values: "pd.Series[float]", what: str, **bounds: float) ->
 
 
 def _most(data: pd.DataFrame) -> pd.DataFrame:
-    return data[data["examples"] == data["examples"].max()]
+    return data.query("examples == examples.max()")
 
 
 def theory(confounded: pd.DataFrame, rivals: pd.DataFrame) -> list[Claim]:
@@ -52,11 +55,17 @@ def theory(confounded: pd.DataFrame, rivals: pd.DataFrame) -> list[Claim]:
         ),
         _trend("More noise makes it less stable", confounded, "noise", "error", 1),
         fit(
-            "Eq. 11 is within a factor of 2 (in 90% of cells) where confounders outnumber examples tenfold",
+            "Eq. 11 approximates the error among many random states (within a factor of 2, in "
+            "90% of cells with ten confounders or more to an example)",
             drowned,
             "eq_11",
         ),
-        fit("Eq. 11 is as close with several prototypes", rivals, "eq_11"),
+        fit(
+            "It also suffices where the other states are not random (the same test, with "
+            "several prototypes)",
+            rivals,
+            "eq_11",
+        ),
     ]
 
 
@@ -92,19 +101,22 @@ def confounders(data: pd.DataFrame) -> list[Claim]:
         _trend("Distance grows with noise", data, "noise", "distance", 1),
         _trend("Distance grows with confounding states", data, "confounders", "distance", 1),
         _level(
-            "With 1,000 confounders, noise 0.15 and few examples, the attractor is far off (over 5% of units)",
+            "With 1,000 confounders, noise 0.15 and few examples, the attractor is far off "
+            "(over 5% of units)",
             hard.loc[hard["examples"] == fewest, "distance"],
             f"at {fewest} examples, distance",
             low=0.1 * data["units"].max(),
         ),
         Claim(
             "Many examples always bring the distance near zero (1% of units)",
-            f"in {near.sum()} of {len(near)} cells at {most:,} examples; the worst is {cells['distance'].max():.1f}",
+            f"in {near.sum()} of {len(near)} cells at {most:,} examples; the worst is "
+            f"{cells['distance'].max():.1f}",
             near.all(),
         ),
         Claim(
             "Many examples always bring the dominance near one (0.9)",
-            f"in {high.sum()} of {len(high)} cells at {most:,} examples; the worst is {cells['dominance'].min():.2f}",
+            f"in {high.sum()} of {len(high)} cells at {most:,} examples; the worst is "
+            f"{cells['dominance'].min():.2f}",
             high.all(),
         ),
     ]
@@ -118,7 +130,7 @@ def phases(data: pd.DataFrame) -> list[Claim]:
     close = 0.1 * data["units"].max()
     quiet, loud = _most(near[near["noise"] <= 0.15]), near[near["noise"] >= 0.3]
 
-    def flatter(part: pd.DataFrame) -> "pd.Series[float]":
+    def flatter(part: pd.DataFrame) -> Any:
         if part.empty:
             return pd.Series([], dtype=float)
         wide = ratios(part).pivot(index=AXES, columns="kind", values="ratio")

@@ -1,4 +1,4 @@
-"""McAlister, Robins & Szymanski: do noisy examples form an attractor at their representative?"""
+"""McAlister, Robins & Szymanski: attractors at the representatives of noisy examples."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -10,8 +10,8 @@ import hoplib as hl
 from hoplib import _checks as check
 from hoplib._checks import States
 from hoplib.attractors import _batch_sizes
-from hoplib.experiments.evidence import unpack
 from hoplib.experiments._sweep import Row, combinations, numbered, sweep
+from hoplib.experiments.evidence import unpack
 
 KINDS = ["learned", "most recalled", "spurious"]
 AXES = ["units", "prototypes", "examples", "noise", "confounders", "repeat"]

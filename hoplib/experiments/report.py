@@ -1,4 +1,4 @@
-"""The report on a user's own patterns: will a network hold them, and if not, what would?"""
+"""The report on a user's own patterns: whether a network holds them, and what would."""
 
 from typing import Any
 from warnings import catch_warnings
@@ -27,12 +27,18 @@ def load(path: str, prototypes: bool, most: int, **options: Any) -> tuple[hl.Pat
     with catch_warnings(record=True, action="always", category=UserWarning) as doubts:
         patterns = hl.read_patterns(path, **given) if path else handwriting.digits()
     count, units = patterns.states.shape
-    story = f"Read {count:,} pattern{'s' * (count != 1)} of {units:,} units from {path or 'the handwritten digits of scikit-learn'}."
+    story = (
+        f"Read {count:,} pattern{'s' * (count != 1)} of {units:,} units from "
+        f"{path or 'the handwritten digits of scikit-learn'}."
+    )
     story += "".join(f" Note: {doubt.message}." for doubt in doubts or [])
     labels = len(set(patterns.names))
     if prototypes and count >= _MANY * labels:
         patterns = handwriting.representatives(patterns)
-        story += f" There are many examples for each of {labels:,} labels, so the report is on each label's prototype, the majority vote of its examples."
+        story += (
+            f" There are many examples for each of {labels:,} labels, so the report is on each "
+            "label's prototype, the majority vote of its examples."
+        )
     if len(patterns.names) > check.whole("max_patterns", most):
         patterns = hl.Patterns(patterns.states[:most], patterns.names[:most], patterns.shape)
         story += f" Only the first {most:,} are used; raise max_patterns for more."
@@ -59,11 +65,13 @@ def warnings(patterns: hl.Patterns) -> list[str]:
     found = []
     if (overlaps == 1).any():
         found.append(
-            f"Duplicates: {pairs(overlaps == 1)}. Hebbian learning counts each copy, so they crowd out the rest."
+            f"Duplicates: {pairs(overlaps == 1)}. Hebbian learning counts each copy, so they "
+            "crowd out the rest."
         )
     if (overlaps == -1).any():
         found.append(
-            f"Inverses: {pairs(overlaps == -1)}. To a network without a bias, a pattern and its inverse are one memory."
+            f"Inverses: {pairs(overlaps == -1)}. To a network without a bias, a pattern and its "
+            "inverse are one memory."
         )
     distinct = np.abs(overlaps) < 1
     typical = np.sqrt(np.mean(overlaps[distinct] ** 2)) if distinct.any() else 0
@@ -72,12 +80,15 @@ def warnings(patterns: hl.Patterns) -> list[str]:
     )
     if strong.any():
         found.append(
-            f"Strong correlation: {pairs(strong)}. The typical overlap is {typical:.2f}; for random patterns it would be "
-            f"{units**-0.5:.2f}. Correlation is crosstalk: under Hebbian learning, patterns that are alike make each other unstable."
+            f"Strong correlation: {pairs(strong)}. The typical overlap is {typical:.2f}; for "
+            "random patterns it would be "
+            f"{units**-0.5:.2f}. Correlation is crosstalk: under Hebbian learning, patterns "
+            "that are alike make each other unstable."
         )
     if count > max(1, 0.138 * units):
         found.append(
-            f"Overload: {count:,} patterns in {units:,} units is a load of {count / units:.2f}. Hebbian learning fails past about 0.138, even for random patterns."
+            f"Overload: {count:,} patterns in {units:,} units is a load of {count / units:.2f}. "
+            "Hebbian learning fails past about 0.138, even for random patterns."
         )
     return found
 
@@ -156,7 +167,7 @@ def ranking(data: pd.DataFrame) -> pd.DataFrame:
 
 
 def advice(table: pd.DataFrame, count: int) -> str:
-    """Name the simplest rule that keeps the most patterns stable and recalls within 2 points of the best."""
+    """Name the simplest rule with the most stable patterns and nearly the best recall."""
 
     def choose(rows: pd.DataFrame) -> tuple[str, str]:
         rows = rows[rows["stable_patterns"] == rows["stable_patterns"].max()]
@@ -169,7 +180,8 @@ def advice(table: pd.DataFrame, count: int) -> str:
         )
         return (
             best["rule"],
-            f"{call} keeps {best['stable_patterns']} of {count} patterns stable and recalls {best['recall_percent']:.0f}% of the cues.",
+            f"{call} keeps {best['stable_patterns']} of {count} patterns stable and recalls "
+            f"{best['recall_percent']:.0f}% of the cues.",
         )
 
     if not table["stable_patterns"].any():
@@ -180,7 +192,10 @@ def advice(table: pd.DataFrame, count: int) -> str:
     text = f"Use the {rule.replace('_', '-')} memory: {result}"
     if rule == "dense" and len(table) > 1:
         rule, result = choose(table[table["rule"] != "dense"])
-        text += f" It stores the patterns themselves. If you need a weight matrix, use {rule.replace('_', '-')}: {result}"
+        text += (
+            " It stores the patterns themselves. If you need a weight matrix, use "
+            f"{rule.replace('_', '-')}: {result}"
+        )
     return text
 
 

@@ -11,8 +11,8 @@ from sklearn.preprocessing import StandardScaler
 import hoplib as hl
 from hoplib._checks import Floats, States
 from hoplib._words import shown
-from hoplib.experiments.evidence import Claim, estimate, holds, positive
 from hoplib.experiments._sweep import Row, numbered, sweep
+from hoplib.experiments.evidence import Claim, estimate, holds, positive
 from hoplib.experiments.robins import score, trained_network
 
 FRACTIONS = (0.03, 0.06, 0.1, 0.2, 0.3, 0.5)
@@ -59,7 +59,7 @@ def _attractors(
         "total energy": -net.energy(states),
         "time to settle": -sweeps[[(state * state[0]).tobytes() for state in states]].to_numpy(),
     } | {str(fraction): hl.energy_ratio(net, states, fraction) for fraction in FRACTIONS}
-    return found.learned, profiles / max(np.linalg.norm(net.weights), 1), scores
+    return found.learned, profiles / (np.linalg.norm(net.weights) or 1), scores
 
 
 def _contest(rng: np.random.Generator, rule: str, runs: int, **network: Any) -> list[Row]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 import hoplib as hl
 from hoplib._checks import States
+from hoplib.experiments._sweep import Row, numbered, stream, sweep
 from hoplib.experiments.evidence import (
     Claim,
     compared,
@@ -15,7 +16,6 @@ from hoplib.experiments.evidence import (
     holds,
     published,
 )
-from hoplib.experiments._sweep import Row, numbered, stream, sweep
 
 MEASURES = ["learned", "found", "spurious", "criterion", "misclassified"]
 PROBES = {"hebbian": 1000, "delta": 10_000}
@@ -198,7 +198,7 @@ def claims(runs: pd.DataFrame, rule: str, table: pd.DataFrame) -> list[Claim]:
 
     def below(text: str, largest: int, bound: float) -> Claim:
         loads = [values for trained, values in percent if int(str(trained)) <= largest]
-        worst = max(loads, key=np.mean, default=[])
+        worst = max(loads, key=np.mean) if loads else None
         return Claim(
             text, f"at the worst load, {estimate(worst, '.1f')}%", holds(worst, high=bound)
         )
@@ -229,7 +229,8 @@ def claims(runs: pd.DataFrame, rule: str, table: pd.DataFrame) -> list[Claim]:
         ),
         Claim(
             "In no network do more than 2% of probes fail to settle",
-            f"more in {(unsettled > 2).sum()} of {len(runs)} networks; {unsettled.max():.1f}% at worst",
+            f"more in {(unsettled > 2).sum()} of {len(runs)} networks; {unsettled.max():.1f}% "
+            "at worst",
             unsettled.max() <= 2,
         ),
     ]
@@ -255,7 +256,10 @@ def differences(cells: pd.DataFrame) -> str:
         return "These are not the paper's parameters, so there is nothing to compare."
     apart = cells[(cells["quantity"] == "misclassified_percent") & (cells["verdict"] == "differs")]
     if apart.empty:
-        return "In this run, the percentage misclassified agrees with the paper's at every load tested."
+        return (
+            "In this run, the percentage misclassified agrees with the paper's at every load "
+            "tested."
+        )
     worse = (
         "Our classifier is worse than the paper's"
         if (apart["z"] > 0).all()
@@ -274,3 +278,17 @@ def by_noise(levels: list[float], *networks: Any, **settings: Any) -> pd.DataFra
         survey("delta", *networks, noise=level, **settings).assign(noise=level) for level in levels
     ]
     return valid_runs(pd.concat(surveys, ignore_index=True), ("trained", "noise"))
+
+
+def lean(cells: pd.DataFrame) -> str:
+    """Say whether our percentages lean to one side, which no single cell would show."""
+    rows = [row for row in cells.to_dict("records") if row["quantity"] == "misclassified_percent"]
+    z = [row["z"] for row in rows]
+    if len(z) < 2:
+        return "There are too few comparable loads to look for a trend."
+    return (
+        f"Our percentage misclassified is above the paper's at {(np.array(z) > 0).sum()} of "
+        f"{len(z)} loads. Taken "
+        f"together, the gaps come to {np.sum(z) / len(z) ** 0.5:+.1f} standard errors, where up "
+        "to 3 either way is chance."
+    )

@@ -1,4 +1,4 @@
-"""Does recognising spurious states improve unlearning and pseudorehearsal?
+"""Unlearning and pseudorehearsal, with and without recognising spurious states.
 
 A selective method sees the stored patterns only through one number, the ratio criterion.
 """

@@ -51,8 +51,8 @@ def lines(
 
     def draw(axis: Axes, rows: pd.DataFrame, look: dict[str, Any]) -> None:
         mean, error = _estimate(rows, x, column)
-        many = len(mean) > 15
-        axis.plot(mean.index, mean, **look | ({"marker": ""} if many else {}))
+        marker = look["marker"] if len(mean) <= 15 else ""
+        axis.plot(mean.index, mean, color=look["color"], marker=marker, label=look["label"])
         if len(mean) == 1:
             axis.errorbar(mean.index, mean, error, color=look["color"])
         axis.fill_between(
@@ -86,16 +86,9 @@ def points(data: pd.DataFrame, x: str, y: str, **layout: Any) -> Figure:
     def draw(axis: Axes, rows: pd.DataFrame, look: dict[str, Any]) -> None:
         few = len(rows) < 100
         size, alpha, layer = (4.5, 0.9, 3) if few else (2, 0.35, 2)
-        axis.plot(
-            rows[x],
-            rows[y],
-            linestyle="",
-            markersize=size,
-            alpha=alpha,
-            zorder=layer,
-            mew=0,
-            **look,
-        )
+        dots = {"color": look["color"], "ms": size, "alpha": alpha, "zorder": layer, "mew": 0}
+        axis.plot(rows[x], rows[y], look["marker"], **dots)
+        axis.plot([], [], linestyle="", **look)
 
     return _facets(data, x, y, draw, **layout)
 
@@ -163,10 +156,20 @@ def histogram(values: ArrayLike, deviation: float, label: str, limit: float) -> 
     """Draw the density of values on an even lattice against a Gaussian, on two scales."""
     places, counts = np.unique(values, return_counts=True)
     step = np.diff(places).min() if len(places) > 1 else 1
+    merged = -(-len(places) // 60)  # whole lattice steps to a bin, or the bins would alternate
+    bins = np.rint((places - places[0]) / step).astype(int) // merged
+    counts, step = np.bincount(bins, counts), step * merged
+    places = places[0] + step * (np.arange(len(counts)) + 0.5 - 0.5 / merged)
     grid = np.linspace(-4.5, 4.5, 200) * deviation
     figure = canvas(3)
     for axis, scale in zip(figure.subplots(1, 2), ("linear", "log"), strict=True):
-        axis.plot(places, counts / counts.sum() / step, ".", color=OTHERS[1], label="measured")
+        axis.plot(
+            places,
+            np.where(counts, counts, np.nan) / counts.sum() / step,
+            "o",
+            color=OTHERS[1],
+            label="measured",
+        )
         axis.plot(
             grid,
             np.exp(-((grid / deviation) ** 2) / 2) / deviation / (2 * np.pi) ** 0.5,
@@ -227,6 +230,7 @@ def _facets(
     )
     for (down, across, _), panel in grid.facet_data():
         axis = grid.facet_axis(down, across, modify_state=False)
+        axis.set_title("")
         for level, look in styles.items():
             part = panel[panel[hue] == level] if hue else panel
             if len(part):
@@ -259,7 +263,11 @@ def _facets(
     figure.supxlabel(words(x), fontsize=9)
     if ylabel or y != "value":
         figure.supylabel(ylabel or words(y), fontsize=9)
-    legend(figure, None if hue in _SELF_EXPLAINING else hue)
+    legend(
+        figure,
+        None if hue in _SELF_EXPLAINING else hue,
+        [str(look["label"]) for look in styles.values()],
+    )
     return figure
 
 
@@ -278,9 +286,10 @@ def _title(column: str, level: Any) -> str:
 
 def _estimate(rows: pd.DataFrame, x: str, y: str) -> "tuple[pd.Series[float], pd.Series[float]]":
     groups = rows.groupby(x)
+    counts = groups[y].count()  # two values give an interval too wide to draw
     if f"{y}_se" in rows:
         return groups[y].mean(), 1.96 * groups[f"{y}_se"].mean()
-    return groups[y].mean(), half_width(groups[y].std(), groups[y].count())
+    return groups[y].mean(), half_width(groups[y].std(), counts.where(counts > 2))
 
 
 def _melted(data: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
@@ -292,6 +301,6 @@ def _melted(data: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
 
 
 def _plain_log(ticks: Any, span: float) -> None:
-    ticks.set_major_locator(LogLocator(subs=(1,) if span >= 100 else (1, 2, 5), numticks=8))
+    ticks.set_major_locator(LogLocator(subs=(1,) if span >= 100 else (1, 2, 5)))
     ticks.set_minor_locator(NullLocator())
     ticks.set_major_formatter(FuncFormatter(lambda value, _: shown(value)))

@@ -69,8 +69,8 @@ def taxonomy() -> Figure:
     for left, right, name in ((0.03, 1.97, "stable"), (2.03, 2.97, "unstable")):
         axis.plot([left, right], [2.03, 2.03], color=INK)
         axis.text((left + right) / 2, 2.08, name, ha="center", va="bottom", fontsize=11)
-    for y, name in ((1.5, "trained"), (0.5, "never\ntrained")):
-        axis.text(-0.03, y, name, ha="right", va="center", fontsize=11)
+    for height, name in ((1.5, "trained"), (0.5, "never\ntrained")):
+        axis.text(-0.03, height, name, ha="right", va="center", fontsize=11)
     axis.set(xlim=(-0.4, 3), ylim=(0, 2.3))
     axis.set_axis_off()
     return figure

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from hoplib._words import shown, words
-from hoplib.plots._theme import GREY, INK, WIDTH, canvas, looks, legend, nothing, themed
+from hoplib.plots._theme import GREY, INK, WIDTH, canvas, legend, looks, nothing, themed
 
 _SHADES = ListedColormap(["#f1f1f1", INK])
 Shape = tuple[int, int]
@@ -55,7 +55,7 @@ def gallery(rows: Mapping[str, Sequence[tuple[Any, str]]], shape: Shape | None) 
         for (state, title), axis in zip(line, axes, strict=False):
             if state is not None:
                 _picture(axis, state, shape)
-                axis.set_title(_short(title, 110 // across), fontsize=8, pad=3)
+                axis.set_title(_short(title, 116 // across), fontsize=7.5, pad=3)
         axes[0].annotate(
             shown(name),
             (-0.12, 0.5),
@@ -123,14 +123,19 @@ def heatmap(
     numbers: str = "",
     upward: bool = False,
 ) -> Figure:
-    """Draw a matrix, with its index and columns as the axes. `numbers` is a format for the cells."""
+    """Draw a matrix, with its index and columns as the axes. `numbers` formats the cells."""
     figure = canvas(4.2, WIDTH if numbers else 5.4)
     axis, values = figure.subplots(), table.to_numpy(float)
     top = np.abs(values).max() or 1
     image = axis.imshow(
-        values, cmap="RdBu_r" if signed else "Purples", vmin=-top if signed else 0, vmax=top,
-        aspect="auto" if numbers else "equal", origin="lower" if upward else "upper", interpolation="none",
-    )  # fmt: skip
+        values,
+        cmap="RdBu_r" if signed else "Purples",
+        vmin=-top if signed else 0,
+        vmax=top,
+        aspect="auto" if numbers else "equal",
+        origin="lower" if upward else "upper",
+        interpolation="none",
+    )
     figure.colorbar(image, label=label, shrink=0.9)
     for ticks, index in ((axis.xaxis, table.columns), (axis.yaxis, table.index)):
         ticks.set_label_text(words(str(index.name)))
@@ -139,10 +144,9 @@ def heatmap(
                 range(len(index)),
                 [_short(name if isinstance(name, str) else shown(name)) for name in index],
             )
-    if (
-        len(table.columns) <= 24
-        and max(len(str(name)) for name in table.columns) * len(table.columns) > 60
-    ):
+    if len(table.columns) <= 24 and sum(
+        len(label.get_text()) + 2 for label in axis.get_xticklabels()
+    ) > (80 if numbers else 50):
         axis.tick_params("x", rotation=45, labelrotation_mode="xtick")
     for (row, column), value in np.ndenumerate(values if numbers else values[:0]):
         if value:

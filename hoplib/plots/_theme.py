@@ -1,6 +1,6 @@
 """One look for every figure: sizes, colours, and the words for each column."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import wraps
 from typing import Any, ParamSpec
 
@@ -110,13 +110,14 @@ def looks(levels: Iterable[Any]) -> dict[Any, dict[str, Any]]:
     }
 
 
-def legend(figure: Figure, title: str | None = None) -> None:
+def legend(figure: Figure, title: str | None = None, first: Sequence[str] = ()) -> None:
     """Put one legend for all panels above them, where it covers no data."""
     entries = {
         label: handle
         for axis in figure.axes
         for handle, label in zip(*axis.get_legend_handles_labels(), strict=True)
     }
+    entries = {label: entries[label] for label in first if label in entries} | entries
     if entries:
         rows = -(-sum(len(label) + 9 for label in entries) // 100)
         columns = -(-len(entries) // rows)

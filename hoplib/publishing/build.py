@@ -1,5 +1,6 @@
 """`hoplib build`: run every notebook, stage the book, and have Jupyter Book render it."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -71,7 +72,9 @@ def _stage_chapter(
 ) -> list[dict[str, Any]]:
     """Join today's prose to the run's outputs, add downloads, and return what the run recorded."""
     notebook = nbformat.read(chapter.path, 4)
-    ran = [cell for cell in nbformat.read(folder / EXECUTED, 4).cells if cell.cell_type == "code"]
+    executed = nbformat.read(folder / EXECUTED, 4)
+    notebook.metadata = executed.metadata
+    ran = [cell for cell in executed.cells if cell.cell_type == "code"]
     injected = [cell for cell in ran if "injected-parameters" in cell.metadata.get("tags", [])]
     results, cells, records = (cell for cell in ran if cell not in injected), [], []
     for cell in notebook.cells:
@@ -113,7 +116,13 @@ def _render(stage: Path) -> None:
     """The one call to Jupyter Book. Any warning fails the build."""
     command = [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()"]
     options = ["build", str(stage), "-W", "-n", "--keep-going", "-q"]
-    result = subprocess.run(command + options, capture_output=True, text=True, errors="replace")
+    result = subprocess.run(
+        command + options,
+        capture_output=True,
+        text=True,
+        errors="replace",
+        env=os.environ | {"NO_COLOR": "1"},
+    )
     if result.returncode or not (stage / "_build/html/index.html").exists():
         faults = [
             line for line in result.stderr.splitlines() if "WARNING" in line or "ERROR" in line

@@ -43,7 +43,7 @@ class _OwnKernel(AsyncKernelManager):
         super().__init__(kernel_spec_manager=_OwnSpec(), transport_encryption="auto")
         self.folder = folder
 
-    async def start_kernel(self, **kwargs: Any) -> None:
+    async def start_kernel(self, **kwargs: Any) -> None:  # type: ignore[override]
         await super().start_kernel(**kwargs, env=os.environ | {"HOPLIB_OUTPUT": str(self.folder)})
 
     def kill(self) -> None:

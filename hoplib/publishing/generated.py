@@ -35,7 +35,9 @@ def write(
     preset: str | None,
 ) -> None:
     """Write the fragments that pages include from _generated/."""
-    outputs = [record | {"chapter": name} for name, found in records.items() for record in found]
+    outputs: list[Record] = [
+        record | {"chapter": name} for name, found in records.items() for record in found
+    ]
     sources = yaml.safe_load((stage / "sources.yml").read_bytes())
     fragments = {
         "parameters": "\n".join(map(_parameters, book.values())),
@@ -45,10 +47,7 @@ def write(
     for key, source in sources.items():
         own = [record for record in outputs if record["source"].partition(":")[0] == key]
         fragments[key] = _section(source, own)
-        numbers, claims = (
-            Counter(row["verdict"] for record in own for row in record.get(kind, []))
-            for kind in ("numbers", "claims")
-        )
+        numbers, claims = (_verdicts(own, kind) for kind in ("numbers", "claims"))
         tally.append(
             {
                 "source": source["name"],
@@ -90,8 +89,11 @@ def _section(source: Record, outputs: list[Record]) -> str:
         )
     parts = [_table(items)]
     for record in (record for record in outputs if "numbers" in record):
-        verdicts = Counter(row["verdict"] for row in record["numbers"])
-        title = f"{record['source'].partition(': ')[2]}: {_out_of(verdicts['agrees'], verdicts['differs'])} numbers agree"
+        verdicts = _verdicts([record], "numbers")
+        title = (
+            f"{record['source'].partition(': ')[2]}: "
+            f"{_out_of(verdicts['agrees'], verdicts['differs'])} numbers agree"
+        )
         parts.append(
             f"<details><summary>{escape(title)}</summary>{_table(record['numbers'])}</details>"
         )
@@ -141,6 +143,10 @@ def _link(record: Record, text: str = "") -> str:
     return f'<a href="notebooks/{record["chapter"]}.html#{record["name"]}">{label}</a>'
 
 
+def _verdicts(records: list[Record], kind: str) -> Counter[str]:
+    return Counter(row["verdict"] for record in records for row in record.get(kind, []))
+
+
 def _out_of(good: int, bad: int) -> str:
     return f"{good} of {good + bad}" if good + bad else "none to test"
 
@@ -154,4 +160,7 @@ def _table(rows: list[Record]) -> str:
         line("th", rows[0] if rows else []),
         "".join(line("td", row.values()) for row in rows),
     )
-    return f'<div class="wide"><table class="results"><thead>{head}</thead><tbody>{body}</tbody></table></div>'
+    return (
+        '<div class="wide"><table '
+        f'class="results"><thead>{head}</thead><tbody>{body}</tbody></table></div>'
+    )

@@ -75,5 +75,6 @@ def _refuse_clashes(out: Path, names: list[str]) -> None:
         blocked = [parent for parent in path.parents if parent.is_file()]
         if blocked or path.is_dir() or (path.exists() and name not in ours):
             raise ValueError(
-                f"{[*blocked, path][0]} is in the way and hoplib did not write it; move it, or choose another --out"
+                f"{[*blocked, path][0]} is in the way and hoplib did not write it; move it, or "
+                "choose another --out"
             )

@@ -1,8 +1,6 @@
 """`hoplib run`: one notebook, and a page for it that needs no other file."""
 
-import os
 import re
-import shutil
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -48,7 +46,8 @@ def _cell(cell: Any) -> str:
         )  # other pages are not here
         return str(renderer.render(text))
     given = "injected-parameters" in cell.metadata.get("tags", [])
-    code = f"<details{' open' * given}><summary>Code</summary><pre>{escape(cell.source)}</pre></details>"
+    listing = f"<summary>Code</summary><pre>{escape(cell.source)}</pre>"
+    code = f"<details{' open' * given}>{listing}</details>"
     return code + "".join(map(_output, cell.get("outputs", [])))
 
 
@@ -61,7 +60,10 @@ def _output(output: Any) -> str:
     if "image/png" in data:
         about = output.metadata.get("image/png", {})
         size = f' width="{about["width"]}"' if "width" in about else ""
-        return f'<img alt="{escape(about.get("alt", "A figure"))}"{size} src="data:image/png;base64,{data["image/png"]}">'
+        return (
+            f'<img alt="{escape(about.get("alt", "A figure"))}"{size} '
+            f'src="data:image/png;base64,{data["image/png"]}">'
+        )
     return str(
         data.get("text/html")
         or f"<pre>{escape(data.get('text/plain', output.get('text', '')))}</pre>"

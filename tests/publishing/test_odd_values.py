@@ -1,0 +1,87 @@
+"""Every chapter gives a page at the smallest and oddest values that it accepts."""
+
+import re
+
+import pandas as pd
+import pytest
+
+from hoplib import page
+from hoplib.publishing.parameters import resolve
+from hoplib.publishing.sources import chapters
+
+BOOK = chapters()
+ROBINS = "trained valid_runs learned found spurious criterion misclassified misclassified_percent"
+HUANG = "corruption_percent update pattern accuracy_percent iterations"
+PROMISED = {
+    "profiles_hebbian": ("robins_table2", ROBINS),
+    "profiles_delta": ("robins_table3", ROBINS),
+    "digit_recall": ("digit_recall", HUANG),
+    "rectified_recall": ("rectified_recall", HUANG),
+    "prototype_phases": (
+        "prototype_phases",
+        "units prototypes examples noise repeat distance dominance",
+    ),
+    "your_patterns": ("your_patterns", "pattern stable energy_ratio"),
+}
+ODD = [
+    ("profiles_hebbian", {"populations": 1, "runs": 1}),  # no spurious state
+    ("profiles_hebbian", {"populations": 300, "runs": 2}),  # no valid run
+    ("profiles_hebbian", {"populations": [4, 14], "runs": 1}),
+    ("profiles_delta", {"populations": 300, "runs": 2, "probes": 5, "epochs": 2}),
+    ("profiles_delta", {"populations": 10, "runs": 1}),
+    ("digit_recall", {"corruptions": [15, 100], "samples": 1}),
+    ("rectified_recall", {"samples": 1}),
+    ("prototype_phases", {"loads": 0.125, "examples": 1, "noises": 0.5, "repeats": 1}),
+    ("energy_descent", {"noise": 1, "units": 5}),
+]
+
+
+def least(name):
+    """Every parameter at the bottom of its range."""
+    bounds = {
+        key: re.search(r"\[(\S+) to ", each.help) for key, each in BOOK[name].parameters.items()
+    }
+    return {key: bound[1] for key, bound in bounds.items() if bound and key != "size"}
+
+
+def execute(name, values, monkeypatch, folder):
+    """Run a chapter's cells in this process, without rendering figures, and return its text."""
+    texts, namespace = [], {}
+    monkeypatch.setenv("HOPLIB_OUTPUT", str(folder))
+    monkeypatch.setattr(page, "display", lambda content, **_: texts.append(content["text/plain"]))
+    monkeypatch.setattr(page, "figure", lambda drawing, *_: drawing.draw_without_rendering())
+    for cell in BOOK[name].texts("code"):
+        exec(cell, namespace)
+        if cell in BOOK[name].texts("code", "parameters"):
+            namespace |= resolve(BOOK[name].parameters, values)
+    return "\n".join(texts)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
+@pytest.mark.parametrize(("name", "values"), [(name, least(name)) for name in BOOK] + ODD)
+def test_a_sensible_page(name, values, monkeypatch, tmp_path):
+    assert not re.search(r"\bnan\b", execute(name, values, monkeypatch, tmp_path))
+    if name in PROMISED:
+        table, columns = PROMISED[name]
+        written = pd.read_csv(tmp_path / f"tables/{table}.csv")
+        assert list(written)[:1] == columns.split()[:1]
+        assert set(columns.split()) <= set(written)
+        assert len(written)
+
+
+@pytest.mark.parametrize(
+    ("text", "values", "stable"),
+    [
+        ("1,-1,1,-1,1,1\n", {}, [True]),
+        (
+            "name,a,b,c,d\n$x,9,0,9,0\n<b>,9,0,9,0\n=A1,0,9,0,9\n",
+            {"threshold": 5, "size": [2, 2]},
+            [True] * 3,
+        ),
+        ("1,1,1,1,1\n1,1,1,1,-1\n1,1,1,-1,1\n", {}, [True, False, False]),
+    ],
+)
+def test_a_report_on_a_file(text, values, stable, monkeypatch, tmp_path):
+    (tmp_path / "é 1.csv").write_text(text)
+    execute("your_patterns", values | {"path": str(tmp_path / "é 1.csv")}, monkeypatch, tmp_path)
+    assert pd.read_csv(tmp_path / "tables/your_patterns.csv")["stable"].tolist() == stable

@@ -1,0 +1,95 @@
+import pytest
+
+from hoplib import cli
+from hoplib.publishing.parameters import declared, read_file, resolve
+
+PARAMETERS = declared(
+    """runs: int = 5  # Runs [1 to 1e6]
+seed: int = 0  # Seed
+noise: float = 0.5  # Noise
+quick: bool = False  # Quick
+sizes: list[int] = [4]  # Sizes [2 to 99]
+path: str = ""  # Path
+rule: str = "a"  # Rule [one of a, b]"""
+)
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "value"),
+    [
+        ("runs", "1e3", 1000),
+        ("seed", "123456789012345678", 123456789012345678),
+        ("noise", "1", 1.0),
+        ("quick", "true", True),
+        ("quick", "False", False),
+        ("sizes", "[4, 8]", [4, 8]),
+        ("sizes", "4,1e1", [4, 10]),
+        ("sizes", 7, [7]),
+        ("path", "007", "007"),
+        ("path", "[é] 1.csv", "[é] 1.csv"),
+    ],
+)
+def test_values_mean_what_they_look_like(name, given, value):
+    result = resolve(PARAMETERS, {name: given})[name]
+    assert (result, type(result)) == (value, type(value))
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "message"),
+    [
+        ("rnus", "1", "no parameter 'rnus'. Did you mean 'runs'"),
+        ("runs", "2.5", "runs must be a whole number, got '2.5'"),
+        ("runs", True, "runs must be a whole number"),
+        ("runs", "0", "runs must be from 1 to 1e6, got 0"),
+        ("noise", "nan", "noise must be a number"),
+        ("quick", "2", "quick must be true or false"),
+        ("sizes", "[4, x]", "each of sizes must be a whole number, got 'x'"),
+        ("sizes", "[]", "at least one"),
+        ("sizes", "[4, 100]", "sizes must be from 2 to 99, got 100"),
+        ("sizes", "10,000", "thousands separators"),
+        ("rule", "c", "rule must be one of a, b"),
+    ],
+)
+def test_slips_are_named(name, given, message):
+    with pytest.raises(ValueError, match=message):
+        resolve(PARAMETERS, {name: given})
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_yaml_files(tmp_path, encoding):
+    (tmp_path / "p.yaml").write_text("runs: 1e3\r\nsizes:\r\n  - 4\r\npath: é.csv\r\n", encoding)
+    assert resolve(PARAMETERS, read_file(tmp_path / "p.yaml")) == {
+        "runs": 1000,
+        "sizes": [4],
+        "path": "é.csv",
+    }
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("run profile_hebian", "Did you mean 'profiles_hebbian'?"),
+        ("list capacty", "Did you mean 'capacity'?"),
+        ("run profiles_hebbian -p units 99999", "units must be from 2 to 32768"),
+        ("run capacity -f missing.yaml", "missing.yaml: No such file"),
+        ("run capacity -f broken.yaml", "broken.yaml is not YAML"),
+        ("build --preset papr", "Did you mean 'paper'?"),
+    ],
+)
+def test_a_slip_gets_one_line_and_starts_nothing(arguments, message, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "broken.yaml").write_text("a: [1")
+    assert cli.main(arguments.split()) == 1
+    assert message in (error := capsys.readouterr().err)
+    assert error.count("\n") == 1
+    assert len(list(tmp_path.iterdir())) == 1
+
+
+def test_clearing_the_cache_removes_only_ours(tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("HOPLIB_CACHE", str(tmp_path))
+    for name in ("hoplib-0123456789abcdef/a.cell", "hoplib-notes/a.cell"):
+        (tmp_path / name).parent.mkdir()
+        (tmp_path / name).touch()
+    assert cli.main(["cache", "clear"]) == 0
+    assert "1 entries from other versions" in capsys.readouterr().out
+    assert [path.name for path in tmp_path.iterdir()] == ["hoplib-notes"]

@@ -1,0 +1,53 @@
+"""Chromium over the built site. Nothing here skips: without a browser or a site, tests fail."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+
+@pytest.fixture(scope="session")
+def site():
+    folder = Path(__file__).parents[2] / "_build/html"
+    assert (folder / "index.html").exists(), "build the site first: make book"
+    return folder
+
+
+@pytest.fixture(scope="session")
+def browser():
+    names = (os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    assert path, "install Chromium, or set CHROMIUM to its path"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def visit(browser, site):
+    """Open a page from file://. Any request that leaves the disk, or fails, fails the test."""
+    contexts, faults = [], []
+
+    def open_page(name, width=1280, **options):
+        contexts.append(
+            browser.new_context(viewport={"width": width, "height": 900}, offline=True, **options)
+        )
+        page = contexts[-1].new_page()
+        page.on(
+            "request",
+            lambda request: (
+                request.url.startswith(("file:", "data:")) or faults.append(request.url)
+            ),
+        )
+        page.on(
+            "requestfailed",
+            lambda request: request.resource_type == "fetch" or faults.append(request.url),
+        )
+        page.goto(f"{site.as_uri()}/{name}")
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert faults == []

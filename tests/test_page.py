@@ -1,0 +1,58 @@
+import pandas as pd
+import pytest
+
+from hoplib import page, plots
+
+HOSTILE = ["<script>x</script>", "=1+1", "$\\frac$", "-1", "@a", "sync"]
+
+
+@pytest.fixture
+def shown(monkeypatch, tmp_path):
+    outputs = []
+    monkeypatch.setattr(page, "display", lambda content, **_: outputs.append(content))
+    monkeypatch.setenv("HOPLIB_OUTPUT", str(tmp_path))
+    return outputs
+
+
+def test_names_stay_text(shown, tmp_path):
+    page.table(pd.DataFrame({"pattern": HOSTILE, "ratio": -0.5}), "names", "Names.")
+    page.say(*HOSTILE)
+    page.figure(
+        plots.gallery({"": [([1, -1], name) for name in HOSTILE]}, None), "names", HOSTILE[0]
+    )
+    assert not any("<script>" in output.get("text/html", "") for output in shown)
+    assert "<td>sync</td>" in shown[0]["text/html"]
+    written = pd.read_csv(tmp_path / "tables/names.csv", dtype=str)
+    assert written["pattern"].tolist() == [HOSTILE[0], "'=1+1", "$\\frac$", "-1", "'@a", "sync"]
+    assert set(written["ratio"]) == {"-0.5"}
+    assert sorted(path.name for path in (tmp_path / "figures").iterdir()) == [
+        "names.pdf",
+        "names.png",
+    ]
+
+
+def test_nbval_sees_what_a_figure_draws_and_no_times(shown):
+    for top in (2, 2.01):
+        page.figure(
+            plots.lines(pd.DataFrame({"x": [1, 2], "y": [1, top]}), "x", "y"), "f", "A line."
+        )
+    assert shown[0]["text/plain"] != shown[2]["text/plain"]
+    page.table(pd.DataFrame({"count": [1], "seconds": [0.777]}), "t", "Times.")
+    assert "0.777" in shown[-1]["text/html"]
+    assert "0.777" not in shown[-1]["text/plain"]
+
+
+@pytest.mark.parametrize("verdict", [False, None, "unclear"])
+def test_an_unsupported_finding_is_marked(shown, verdict):
+    page.finding(verdict, "It works.")
+    assert shown[0]["text/plain"].startswith("Not borne out")
+
+
+def test_a_line_shows_the_mean_and_its_interval():
+    axis = plots.lines(
+        pd.DataFrame({"x": [1, 1, 1, 2, 2, 2], "y": [1, 2, 3, 5, 5, 5]}), "x", "y"
+    ).axes[0]
+    assert axis.lines[0].get_ydata().tolist() == [2, 5]
+    assert axis.collections[0].get_paths()[0].vertices[:, 1].min() == pytest.approx(
+        2 - 2.484, abs=0.001
+    )
