@@ -1,0 +1,42 @@
+# `hoplib build` stages this file beside the contents of book/ and the executed notebooks.
+title: The attractors of Hopfield networks
+author: the hoplib developers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", _generated]
+
+execute:
+  execute_notebooks: "off"  # papermill has run them already
+  stderr_output: remove
+
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath]
+
+html:
+  use_multitoc_numbering: false
+
+launch_buttons:
+  binderhub_url: ""
+
+sphinx:
+  recursive_update: true
+  extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon]
+  config:
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    html_title: The attractors of Hopfield networks
+    html_theme_options:
+      navbar_persistent: []  # otherwise there are two search boxes and a dead menu button
+      use_download_button: false  # each chapter ends with its own downloads
+    mathjax_path: tex-svg-full.js
+    mathjax3_config:
+      options: {enableMenu: false}  # the menu fetches code from the network
+    myst_heading_anchors: 3
+    napoleon_use_ivar: true
+    napoleon_use_param: false
+    napoleon_use_rtype: false
+    nb_code_prompt_show: "Show code"
+    nb_code_prompt_hide: "Hide code"
+    nb_merge_streams: true
+    # Types in docstrings are prose; there is no outside inventory to link them to.
+    nitpick_ignore_regex: [["py:(class|exc|obj)", ".*"]]
