@@ -50,11 +50,14 @@ def input_bounds(weights: NDArray[Any], bias: NDArray[Any]) -> Floats:
 def wire(weights: NDArray[Any], bias: NDArray[Any], tie: int, bounds: Floats) -> Wiring:
     """Lay out checked weights for the kernels.
 
-    Real weights become 60-bit fixed point, unit by unit, so running sums never drift. A net
+    Fractional weights become 60-bit fixed point, unit by unit, so running sums never drift. A net
     input within about 2**-44 of its bound counts as a tie: scaled weights then keep their ties.
     """
     units = len(weights)
-    exact = weights.dtype.kind == bias.dtype.kind == "i"
+    parts = [bias, *(weights[band] for band in bands(units))]
+    exact = bounds.max() < 2**53 and all(
+        p.dtype.kind == "i" or (p == np.rint(p)).all() for p in parts
+    )
     if exact:
         largest = max(int(weights.max()), -int(weights.min())) + 1
         narrow, wide = next(

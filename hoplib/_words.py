@@ -6,6 +6,7 @@ import numpy as np
 
 _COLUMNS = {
     "accuracy_percent": "accuracy (%)",
+    "activation": "state of the unit",
     "amount": "amount of unlearning",
     "auc": "area under the ROC curve",
     "basin": "share of probes drawn in",

@@ -41,7 +41,7 @@ def read_parameters(namespace: dict[str, Any]) -> None:
 def say(*sentences: str) -> None:
     """Show computed paragraphs. They are plain text, so names from a user's file are safe."""
     for text in sentences:
-        _show(f"<p>{escape(text)}</p>", text)
+        _show("<p>{}</p>".format(re.sub(r"`(hl\.[^`]+)`", r"<code>\1</code>", escape(text))), text)
 
 
 def finding(verdict: Any, text: str) -> None:
@@ -199,8 +199,8 @@ def _table(data: pd.DataFrame, caption: str, digits: int = 3, **record: Any) -> 
 def _plus_minus(value: float, error: float) -> str:
     if not error > 1e-12:
         return shown(value)
-    places = max(0, 1 - int(np.floor(np.log10(error) + 1e-9)))
-    return f"{value:,.{places}f}\N{NBSP}±\N{NBSP}{error:,.{places}f}"
+    places = max(0, -int(np.floor(np.log10(error / 3) + 1e-9)))  # two digits of a small error
+    return f"{value:,.{places}f} ±\N{NBSP}{error:,.{places}f}"
 
 
 def _caption(name: str, text: str) -> str:

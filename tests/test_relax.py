@@ -12,7 +12,7 @@ from scipy import stats
 import hoplib as hl
 
 SIZES = st.sampled_from([1, 2, 7, 32, 63, 64, 65, 130])
-SCALES = st.sampled_from([1, 50, 20_000, 2**33, 0.125])  # one for each number type of the kernel
+SCALES = st.sampled_from([1, 50, 20_000, 2**33, 0.125, 2.0])  # reach every number type
 TIES = st.sampled_from([1, -1, 0])
 SEEDS = st.integers(0, 2**32)
 

@@ -24,7 +24,8 @@ def _trend(text: str, data: pd.DataFrame, axis: str, column: str, sign: int) -> 
 
 
 def _level(text: str, values: "pd.Series[float]", what: str, **bounds: float) -> Claim:
-    return Claim(text, f"{what} {estimate(values)}", holds(values, **bounds))
+    limit = f", against a threshold of {max(bounds.values()):g}" * what.endswith("distance")
+    return Claim(text, f"{what} {estimate(values)}{limit}", holds(values, **bounds))
 
 
 def _most(data: pd.DataFrame) -> pd.DataFrame:
@@ -102,7 +103,7 @@ def confounders(data: pd.DataFrame) -> list[Claim]:
         _trend("Distance grows with confounding states", data, "confounders", "distance", 1),
         _level(
             "With 1,000 confounders, noise 0.15 and few examples, the attractor is far off "
-            "(over 5% of units)",
+            "(over 5% of units; the paper gives no count of examples)",
             hard.loc[hard["examples"] == fewest, "distance"],
             f"at {fewest} examples, distance",
             low=0.1 * data["units"].max(),
@@ -163,7 +164,7 @@ def phases(data: pd.DataFrame) -> list[Claim]:
         _level("Load 0.5: no attractor is close", high["distance"], "distance", low=close),
         Claim(
             "Load 0.5: more examples do not help (by 5% of units)",
-            f"distance changes by {estimate(gain, '+.2f')}",
+            f"distance changes by {estimate(gain, '+.2f')}, against a threshold of {-close:g}",
             holds(gain, low=-close),
         ),
         _level(
@@ -179,7 +180,14 @@ def phases(data: pd.DataFrame) -> list[Claim]:
             low=0.5,
         ),
         _level(
-            "Load 0.125: recalls fall as sharply where prototypes form",
+            "Load 0.125: where prototypes form, the top k states far outweigh the rest (0.75)",
+            quiet["dominance"],
+            "at noise up to 0.15, dominance",
+            low=0.75,
+        ),
+        _level(
+            "Load 0.125: k can be read from the counts (a fall by over half after the k-th "
+            "state; our stricter test)",
             quiet["drop"],
             "at noise up to 0.15, they fall by",
             low=0.5,

@@ -16,6 +16,7 @@ from hoplib.experiments._sweep import Row, sweep
 RULES = ("hebbian", "storkey", "pseudo_inverse", "delta", "dense")  # simplest first
 _MANY = 5  # examples a label, on average, from which labels are treated as classes
 _KINDS = {"threshold": "float", "header": "bool"}  # options that come as text, to allow "auto"
+_LARGE = 5000  # units past which real-valued weights take minutes and gigabytes
 _SHOWN = 40  # states of each kind that are profiled
 
 
@@ -37,7 +38,7 @@ def load(path: str, prototypes: bool, most: int, **options: Any) -> tuple[hl.Pat
         patterns = handwriting.representatives(patterns)
         story += (
             f" There are many examples for each of {labels:,} labels, so the report is on each "
-            "label's prototype, the majority vote of its examples."
+            "label's prototype: its representative, the majority vote of its examples."
         )
     if len(patterns.names) > check.whole("max_patterns", most):
         patterns = hl.Patterns(patterns.states[:most], patterns.names[:most], patterns.shape)
@@ -180,7 +181,7 @@ def advice(table: pd.DataFrame, count: int) -> str:
         )
         return (
             best["rule"],
-            f"{call} keeps {best['stable_patterns']} of {count} patterns stable and recalls "
+            f"`{call}` keeps {best['stable_patterns']} of {count} patterns stable and recalls "
             f"{best['recall_percent']:.0f}% of the cues.",
         )
 
@@ -210,7 +211,7 @@ def per_pattern(patterns: hl.Patterns, trial: "pd.Series[Any]") -> pd.DataFrame:
     )
 
 
-def ratios(trial: "pd.Series[Any]") -> pd.DataFrame:
+def ratios(patterns: hl.Patterns, trial: "pd.Series[Any]") -> pd.DataFrame:
     """The energy ratios of the patterns and of the commonest spurious states, under one rule."""
     kinds = [
         *np.where(trial["stable"], "learned", "unstable"),
@@ -220,6 +221,7 @@ def ratios(trial: "pd.Series[Any]") -> pd.DataFrame:
         {
             "state": range(1, len(kinds) + 1),
             "kind": kinds,
+            "name": patterns.names + [""] * len(trial["spurious_ratio"]),
             "ratio": [*trial["energy_ratio"], *trial["spurious_ratio"]],
         }
     )
@@ -234,3 +236,14 @@ def about_criterion(trial: "pd.Series[Any]") -> str:
         f"The criterion, the lowest ratio of a stable pattern, is {criterion:.3f}. It rejects "
         f"{(others < criterion).sum()} of the {len(others)} spurious states drawn."
     )
+
+
+def affordable(patterns: hl.Patterns, rule: str, rivals: list[str]) -> tuple[list[str], list[str]]:
+    """List the rules to try, the chosen one first, and a sentence on any that are left out."""
+    slow = ("storkey", "pseudo_inverse", "delta") if patterns.states.shape[1] > _LARGE else ()
+    skipped = [name for name in rivals if name in slow and name != rule]
+    note = (
+        f"Past {_LARGE:,} units these are slow, and were left out: {', '.join(skipped)}. Set rule "
+        "to try one, or use smaller patterns."
+    )
+    return [rule, *(name for name in rivals if name not in skipped)], [note] * bool(skipped)

@@ -173,7 +173,7 @@ def claims(data: pd.DataFrame, tried: pd.DataFrame, inputs: pd.DataFrame) -> lis
     found, gaps = [], leads(data)
     for measure in ("time to settle", "total energy", "lowest units"):
         for rule, rows in gaps[gaps["measure"] == measure].groupby("rule"):
-            text = f"The ratio beats “{measure}” ({shown(rule)} rule, all loads)"
+            text = f"The ratio beats “{measure}” ({shown(rule)} rule, mean over loads)"
             found.append(
                 Claim(
                     text,

@@ -9,6 +9,7 @@ import hoplib as hl
 from hoplib._checks import States
 from hoplib.experiments._sweep import Row, numbered, stream, sweep
 from hoplib.experiments.evidence import (
+    LIMIT,
     Claim,
     compared,
     compared_percent,
@@ -182,7 +183,8 @@ def describe(profiles: pd.DataFrame) -> str:
     for (trained, run), group in profiles[profiles["rank"] == 1].groupby(["trained", "run"]):
         learned = (group["kind"] == "learned").sum()
         parts.append(
-            f"{trained} patterns (run {run}): {learned} learned, {len(group) - learned:,} spurious"
+            f"{trained} patterns (run {run}): {learned} learned and {len(group) - learned:,} "
+            "spurious found"
         )
     return "; ".join(parts) or "no probe settled"
 
@@ -200,7 +202,9 @@ def claims(runs: pd.DataFrame, rule: str, table: pd.DataFrame) -> list[Claim]:
         loads = [values for trained, values in percent if int(str(trained)) <= largest]
         worst = max(loads, key=np.mean) if loads else None
         return Claim(
-            text, f"at the worst load, {estimate(worst, '.1f')}%", holds(worst, high=bound)
+            text,
+            f"at the worst load, {estimate(worst, '.1f')}% are misclassified",
+            holds(worst, high=bound),
         )
 
     def share(text: str, which: "pd.Series[bool]", least: float) -> Claim:
@@ -209,6 +213,7 @@ def claims(runs: pd.DataFrame, rule: str, table: pd.DataFrame) -> list[Claim]:
 
     if rule == "hebbian":
         return [
+            _lean(compare(runs, table)),
             share("The mean profiles cross in every network", crosses, 1),
             below("Up to 6 patterns, under 5% of spurious states are misclassified", 6, 5),
             below("At every load, most spurious states are classified correctly", 14, 50),
@@ -217,13 +222,13 @@ def claims(runs: pd.DataFrame, rule: str, table: pd.DataFrame) -> list[Claim]:
     reversed_top = both.loc[both["trained"] >= 45, "high_gap"] > 0
     return [
         share(
-            "Up to 20 patterns, the mean profiles cross in most networks",
+            "The mean profiles cross (in most networks, up to 20 patterns)",
             crosses[both["trained"] <= 20],
             0.5,
         ),
         below("Up to 25 patterns, under 1% of spurious states are misclassified", 25, 1),
         share(
-            "From 45 patterns, the learned profile mostly ends above the spurious",
+            "From 45 patterns, the learned profile ends above the spurious (in most networks)",
             reversed_top,
             0.5,
         ),
@@ -280,15 +285,32 @@ def by_noise(levels: list[float], *networks: Any, **settings: Any) -> pd.DataFra
     return valid_runs(pd.concat(surveys, ignore_index=True), ("trained", "noise"))
 
 
-def lean(cells: pd.DataFrame) -> str:
-    """Say whether our percentages lean to one side, which no single cell would show."""
-    rows = [row for row in cells.to_dict("records") if row["quantity"] == "misclassified_percent"]
-    z = [row["z"] for row in rows]
-    if len(z) < 2:
-        return "There are too few comparable loads to look for a trend."
-    return (
-        f"Our percentage misclassified is above the paper's at {(np.array(z) > 0).sum()} of "
-        f"{len(z)} loads. Taken "
-        f"together, the gaps come to {np.sum(z) / len(z) ** 0.5:+.1f} standard errors, where up "
-        "to 3 either way is chance."
+def best_noise(runs: pd.DataFrame, table: pd.DataFrame) -> list[str]:
+    """Say, for each load with errors in the paper, how near to it the best size of noise comes."""
+    sentences = []
+    for row in table.query("misclassified_percent > 0").to_dict("records"):
+        errors = (
+            runs[runs["trained"] == row["trained"]]
+            .dropna()
+            .groupby("noise")["misclassified_percent"]
+        )
+        if errors.ngroups:
+            best = errors.mean().idxmin()
+            sentences.append(
+                f"At {row['trained']} patterns the lowest error is "
+                f"{estimate(errors.get_group(best), '.1f')}%, at a noise of {best:g}; the paper "
+                f"has {row['misclassified_percent']}%."
+            )
+    return sentences
+
+
+def _lean(cells: pd.DataFrame) -> Claim:
+    """Test whether our percentages lean to one side, which no single cell would show."""
+    z = cells.loc[cells["quantity"] == "misclassified_percent", "z"].dropna()
+    pooled = z.sum() / max(1, len(z)) ** 0.5
+    return Claim(
+        "Table 2's percentages misclassified, all loads taken together (within 3 standard errors)",
+        f"ours is higher at {(z > 0).sum()} of {len(z)} loads; together {pooled:+.1f} standard "
+        "errors",
+        abs(pooled) <= LIMIT if len(z) else None,
     )

@@ -51,17 +51,20 @@ def lines(
 
     def draw(axis: Axes, rows: pd.DataFrame, look: dict[str, Any]) -> None:
         mean, error = _estimate(rows, x, column)
+        dashes = (3, 1.5) if look["label"] == "spurious" else ()  # it often lies on another line
         marker = look["marker"] if len(mean) <= 15 else ""
-        axis.plot(mean.index, mean, color=look["color"], marker=marker, label=look["label"])
+        axis.plot(
+            mean.index, mean, color=look["color"], marker=marker, label=look["label"], dashes=dashes
+        )
         if len(mean) == 1:
             axis.errorbar(mean.index, mean, error, color=look["color"])
         axis.fill_between(
             mean.index, mean - error, mean + error, color=look["color"], alpha=0.18, lw=0
         )
-        for name, dashes in zip(
+        for name, line in zip(
             theory if isinstance(theory, list) else [], ("--", ":"), strict=False
         ):
-            axis.plot(rows.groupby(x)[name].mean(), dashes, color=look["color"], lw=1.1)
+            axis.plot(rows.groupby(x)[name].mean(), line, color=look["color"], lw=1.1)
         if published is not None and len(published):
             theirs = published.merge(rows[[*keys, x]].drop_duplicates())
             axis.plot(theirs[x], theirs[column], color=look["color"], **_HOLLOW)
@@ -71,10 +74,10 @@ def lines(
             axis.plot([], [], color=INK, label="published", **_HOLLOW)
         if isinstance(theory, pd.DataFrame):
             axis.plot(theory[x], theory[column], "--", color=INK, label=theory["curve"].iloc[0])
-        for name, dashes in zip(
+        for name, line in zip(
             theory if isinstance(theory, list) else [], ("--", ":"), strict=False
         ):
-            axis.plot([], [], dashes, color=INK, label=words(name))
+            axis.plot([], [], line, color=INK, label=words(name))
 
     return _facets(data, x, column, draw, finish, **layout)
 
@@ -93,9 +96,14 @@ def points(data: pd.DataFrame, x: str, y: str, **layout: Any) -> Figure:
     return _facets(data, x, y, draw, **layout)
 
 
+@themed
 def ratios(data: pd.DataFrame, criterion: float) -> Figure:
     """Draw the energy ratio of each state, with the criterion."""
-    return points(data, "state", "ratio", hue="kind", levels={"criterion": criterion})
+    figure = points(data, "state", "ratio", hue="kind", levels={"criterion": criterion})
+    if "name" in data and 0 < len(data) <= 30:
+        names = [name[:14] for name in data["name"]]
+        figure.axes[0].set_xticks(data["state"], names, rotation=90 * (len("".join(names)) > 40))
+    return figure
 
 
 @themed

@@ -55,11 +55,11 @@ def taxonomy() -> Figure:
     figure = canvas(3)
     axis = figure.subplots()
     boxes = [
-        (0, 1, BLUE, "Attractor", "nearby probes\nreach it"),
+        (0, 1, BLUE, "Recalled", "nearby probes\nreach it"),
         (1, 1, BLUE, "Recognised", "it holds, but draws\nlittle in"),
         (2, 1, GREY, "Forgotten", "the network\nmoves away"),
         (0, 0, GREEN, "Prototype", "stands for many\nsimilar examples"),
-        (1, 0, VERMILION, "Spurious", "a mixture, or a\nspin-glass state"),
+        (1, 0, VERMILION, "Spurious", "a mixture, or like\nno pattern at all"),
         (2, 0, GREY, "Transient", "almost every\nother state"),
     ]
     for x, y, colour, name, meaning in boxes:

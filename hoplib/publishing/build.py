@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from hoplib.publishing import generated, reuse
 from hoplib.publishing.execute import EXECUTED, BuildError, execute_all
@@ -70,46 +71,62 @@ def _staged_prose(stage: Path) -> Path:
 def _stage_chapter(
     chapter: Chapter, folder: Path, stage: Path, draft: Path
 ) -> list[dict[str, Any]]:
-    """Join today's prose to the run's outputs, add downloads, and return what the run recorded."""
-    notebook = nbformat.read(chapter.path, 4)
-    executed = nbformat.read(folder / EXECUTED, 4)
-    notebook.metadata = executed.metadata
-    ran = [cell for cell in executed.cells if cell.cell_type == "code"]
-    injected = [cell for cell in ran if "injected-parameters" in cell.metadata.get("tags", [])]
-    results, cells, records = (cell for cell in ran if cell not in injected), [], []
-    for cell in notebook.cells:
-        cells.append(cell)
-        if cell.cell_type == "markdown":
-            cell.source = cell.source.replace("](../book/", "](../")
-        elif cell.cell_type == "code":
-            result = next(results)
-            cell.outputs, cell.execution_count = result.outputs, result.execution_count
-            for about in (output.get("metadata", {}) for output in cell.outputs):
-                records += [about["hoplib"]] if "hoplib" in about else []
-                if "alt" in about.get("image/png", {}):
-                    cell.metadata["mystnb"] = cell.metadata.get("mystnb", {}) | {
-                        "image": {"alt": about["image/png"]["alt"]}
-                    }
-            cells += injected if "parameters" in cell.metadata.get("tags", []) else []
-    notebook.cells = cells
-
-    files = stage / "_generated"
+    """Put a chapter and its files in the stage, and return what its run recorded."""
+    notebook, files = (
+        _with_outputs(chapter, nbformat.read(folder / EXECUTED, 4)),
+        stage / "_generated",
+    )
     for kind in ("tables", "figures"):
+        for place in (files, draft):
+            (place / kind).mkdir(parents=True, exist_ok=True)
         for path in (folder / kind).glob("*"):
             if (files / kind / path.name).exists():
                 raise BuildError(f"{chapter.name} failed: another notebook also writes {path.name}")
             for place in (files, draft):
-                (place / kind).mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(path, place / kind / path.name)
-    files.mkdir(exist_ok=True)
     nbformat.write(notebook, files / chapter.path.name)
+
     tables = sorted(path.name for path in (folder / "tables").glob("*"))
-    notebook.cells.append(
-        nbformat.v4.new_markdown_cell(generated.downloads(chapter.path.name, tables))
-    )
+    notebook.cells = [part for cell in notebook.cells for part in _for_the_site(cell)]
+    notebook.cells.append(new_markdown_cell(generated.downloads(chapter.path.name, tables)))
     (stage / "notebooks").mkdir(exist_ok=True)
     nbformat.write(notebook, stage / "notebooks" / chapter.path.name)
-    return records
+    about = [
+        output.get("metadata", {}) for cell in notebook.cells for output in cell.get("outputs", [])
+    ]
+    return [each["hoplib"] for each in about if "hoplib" in each]
+
+
+def _with_outputs(chapter: Chapter, executed: Any) -> Any:
+    """Join today's prose to a run's outputs."""
+    notebook = nbformat.read(chapter.path, 4)
+    ran = [cell for cell in executed.cells if cell.cell_type == "code"]
+    injected = [cell for cell in ran if "injected-parameters" in cell.metadata.get("tags", [])]
+    results, cells = (cell for cell in ran if cell not in injected), []
+    for cell in notebook.cells:
+        cells.append(cell)
+        if cell.cell_type == "code":
+            result = next(results)
+            cell.outputs, cell.execution_count = result.outputs, result.execution_count
+            cells += injected if "parameters" in cell.metadata.get("tags", []) else []
+    notebook.cells, notebook.metadata = cells, executed.metadata
+    return notebook
+
+
+def _for_the_site(cell: Any) -> list[Any]:
+    """Mend links to book/, and give each image a cell of its own: alt text belongs to a cell."""
+    if cell.cell_type != "code":
+        cell.source = cell.source.replace("](../book/", "](../")
+        return [cell]
+    parts, outputs, cell.outputs = [cell], cell.outputs, []
+    for output in outputs:
+        if alt := output.get("metadata", {}).get("image/png", {}).get("alt"):
+            if "image" in parts[-1].metadata.get("mystnb", {}):
+                parts.append(new_code_cell(metadata={"tags": ["remove-input"]}))
+            parts[-1].metadata.setdefault("mystnb", {})
+            parts[-1].metadata["mystnb"]["image"] = {"alt": alt}
+        parts[-1].outputs.append(output)
+    return parts
 
 
 def _render(stage: Path) -> None:

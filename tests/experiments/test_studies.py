@@ -142,3 +142,13 @@ def test_many_examples_a_label_become_prototypes(tmp_path):
     assert patterns == hl.Patterns(centres, ["a", "b"], None)
     assert "prototype" in story
     assert "Only the first 7" in report.load(str(tmp_path / "a.npz"), False, 7)[1]
+
+
+def test_slow_rules_are_left_out_of_a_large_report_unless_chosen():
+    assert report.affordable(named(np.ones((1, 64))), "dense", ["delta"]) == (
+        ["dense", "delta"],
+        [],
+    )
+    rules, notes = report.affordable(named(np.ones((1, 6000))), "delta", ["hebbian", "storkey"])
+    assert rules == ["delta", "hebbian"]
+    assert "left out: storkey." in notes[0]
