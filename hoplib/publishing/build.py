@@ -122,7 +122,8 @@ def _for_the_site(cell: Any) -> list[Any]:
     for output in outputs:
         if alt := output.get("metadata", {}).get("image/png", {}).get("alt"):
             if "image" in parts[-1].metadata.get("mystnb", {}):
-                parts.append(new_code_cell(metadata={"tags": ["remove-input"]}))
+                # A cell without source would be dropped, outputs and all.
+                parts.append(new_code_cell("...", metadata={"tags": ["remove-input"]}))
             parts[-1].metadata.setdefault("mystnb", {})
             parts[-1].metadata["mystnb"]["image"] = {"alt": alt}
         parts[-1].outputs.append(output)

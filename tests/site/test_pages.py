@@ -42,6 +42,13 @@ def test_a_page_is_whole(name, visit, site):
         assert page.eval_on_selector("article", "a => a.scrollWidth - a.clientWidth") <= 8
 
 
+def test_every_figure_that_was_drawn_is_on_a_page(site):
+    shown = {path.read_bytes() for path in (site / "_images").iterdir()}
+    drawn = list((site.parent / "figures").glob("*.png"))
+    assert drawn
+    assert [path.name for path in drawn if path.read_bytes() not in shown] == []
+
+
 def test_search_finds_the_energy_ratio(visit):
     page = visit("search.html?q=energy+ratio")
     expect(page.locator("#search-results a[href*='profiles_hebbian']").first).to_be_visible()
