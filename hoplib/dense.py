@@ -123,8 +123,11 @@ def _would_flip(column: Any, state: int, distances: Any, decay: Any, tie: int, v
             pull *= decay[level]
             if abs(total) > pull * len(column):
                 break
-    for level in range(nearest, len(votes)):
-        votes[level] = 0
+    if len(column) < len(votes):  # clear by the shorter way
+        for k in range(len(column)):
+            votes[np.uint64(distances[k] - (column[k] != state))] = 0
+    else:
+        votes[:] = 0
     return total * state < 0 if total else tie == -state
 
 

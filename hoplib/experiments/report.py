@@ -232,10 +232,11 @@ def about_criterion(trial: "pd.Series[Any]") -> str:
     criterion, others = trial["criterion"], np.array(trial["spurious_ratio"])
     if np.isnan(criterion):
         return "No pattern is stable in this memory, so there is no ratio criterion."
-    return (
-        f"The criterion, the lowest ratio of a stable pattern, is {criterion:.3f}. It rejects "
-        f"{(others < criterion).sum()} of the {len(others)} spurious states drawn."
-    )
+    text = f"The criterion, the lowest ratio of a stable pattern, is {criterion:.3f}."
+    if not len(others):
+        return text
+    rejected = (others < criterion).sum()
+    return f"{text} It rejects {rejected} of the {len(others)} spurious states drawn."
 
 
 def affordable(patterns: hl.Patterns, rule: str, rivals: list[str]) -> tuple[list[str], list[str]]:

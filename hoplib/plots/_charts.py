@@ -100,6 +100,9 @@ def points(data: pd.DataFrame, x: str, y: str, **layout: Any) -> Figure:
 def ratios(data: pd.DataFrame, criterion: float) -> Figure:
     """Draw the energy ratio of each state, with the criterion."""
     figure = points(data, "state", "ratio", hue="kind", levels={"criterion": criterion})
+    for axis in figure.axes:  # show zero, or equal ratios would be magnified into a scatter
+        axis.update_datalim([(1, 0)])
+        axis.autoscale_view()
     if "name" in data and 0 < len(data) <= 30:
         names = [name[:14] for name in data["name"]]
         figure.axes[0].set_xticks(data["state"], names, rotation=90 * (len("".join(names)) > 40))
