@@ -10,6 +10,7 @@ import hoplib as hl
 from hoplib import _checks as check
 from hoplib._checks import States
 from hoplib._values import convert
+from hoplib._words import shown
 from hoplib.experiments import handwriting
 from hoplib.experiments._sweep import Row, sweep
 
@@ -190,12 +191,12 @@ def advice(table: pd.DataFrame, count: int) -> str:
             "None of these memories holds any of the patterns. Use fewer patterns, or more units."
         )
     rule, result = choose(table)
-    text = f"Use the {rule.replace('_', '-')} memory: {result}"
+    text = f"Use the {shown(rule)} memory: {result}"
     if rule == "dense" and len(table) > 1:
         rule, result = choose(table[table["rule"] != "dense"])
         text += (
             " It stores the patterns themselves. If you need a weight matrix, use "
-            f"{rule.replace('_', '-')}: {result}"
+            f"{shown(rule)}: {result}"
         )
     return text
 

@@ -139,14 +139,12 @@ def heatmap(
     figure.colorbar(image, label=label, shrink=0.9)
     for ticks, index in ((axis.xaxis, table.columns), (axis.yaxis, table.index)):
         ticks.set_label_text(words(str(index.name)))
-        if len(index) <= 24:
-            ticks.set_ticks(
-                range(len(index)),
-                [_short(name if isinstance(name, str) else shown(name)) for name in index],
-            )
-    if len(table.columns) <= 24 and sum(
-        len(label.get_text()) + 2 for label in axis.get_xticklabels()
-    ) > (80 if numbers else 50):
+        gap = 1 if len(index) <= 24 else -(-len(index) // 12)
+        ticks.set_ticks(
+            range(0, len(index), gap),
+            [_short(name if isinstance(name, str) else shown(name)) for name in index[::gap]],
+        )
+    if sum(len(label.get_text()) + 2 for label in axis.get_xticklabels()) > (80 if numbers else 50):
         axis.tick_params("x", rotation=45, labelrotation_mode="xtick")
     for (row, column), value in np.ndenumerate(values if numbers else values[:0]):
         if value:

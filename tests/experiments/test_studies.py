@@ -123,7 +123,7 @@ def test_the_report_warns_of_each_fault_and_no_other():
         assert [text[: len(opening)] for text in report.warnings(named(states))] == [opening]
 
 
-@pytest.mark.parametrize(("count", "opening"), [(2, "Use the hebbian"), (60, "Use the dense")])
+@pytest.mark.parametrize(("count", "opening"), [(2, "Use the Hebbian"), (60, "Use the dense")])
 def test_the_advice_is_the_simplest_rule_that_works(count, opening):
     trials = report.trials(
         named(hl.random_patterns(count, 64)), report.RULES, corruptions=[10], probes=100
