@@ -56,3 +56,9 @@ def test_a_line_shows_the_mean_and_its_interval():
     assert axis.collections[0].get_paths()[0].vertices[:, 1].min() == pytest.approx(
         2 - 2.484, abs=0.001
     )
+
+
+def test_nearly_equal_ratios_are_drawn_from_zero():
+    data = pd.DataFrame({"state": [1, 2], "kind": "learned", "ratio": [0.9998, 0.9999]})
+    low, high = plots.ratios(data, 0.9998).axes[0].get_ylim()
+    assert low <= 0 < 0.9999 < high

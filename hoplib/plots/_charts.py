@@ -101,8 +101,9 @@ def ratios(data: pd.DataFrame, criterion: float) -> Figure:
     """Draw the energy ratio of each state, with the criterion."""
     figure = points(data, "state", "ratio", hue="kind", levels={"criterion": criterion})
     for axis in figure.axes:  # show zero, or equal ratios would be magnified into a scatter
-        axis.update_datalim([(1, 0)])
-        axis.autoscale_view()
+        low, high = axis.get_ylim()
+        margin = 0.05 * (max(high, 0) - min(low, 0))
+        axis.set_ylim(min(low, -margin), max(high, 0) + margin)
     if "name" in data and 0 < len(data) <= 30:
         names = [name[:14] for name in data["name"]]
         figure.axes[0].set_xticks(data["state"], names, rotation=90 * (len("".join(names)) > 40))
