@@ -48,6 +48,7 @@ def lines(
         data, published = _melted(data, y), None if published is None else _melted(published, y)
         layout, y = {"col": "quantity", "share": False} | layout, "value"
     column, keys = y, [layout[name] for name in ("hue", "col", "row") if name in layout]
+    curves = list(zip(theory if isinstance(theory, list) else [], ("--", ":"), strict=False))
 
     def draw(axis: Axes, rows: pd.DataFrame, look: dict[str, Any]) -> None:
         mean, error = _estimate(rows, x, column)
@@ -61,9 +62,7 @@ def lines(
         axis.fill_between(
             mean.index, mean - error, mean + error, color=look["color"], alpha=0.18, lw=0
         )
-        for name, line in zip(
-            theory if isinstance(theory, list) else [], ("--", ":"), strict=False
-        ):
+        for name, line in curves:
             axis.plot(rows.groupby(x)[name].mean(), line, color=look["color"], lw=1.1)
         if published is not None and len(published):
             theirs = published.merge(rows[[*keys, x]].drop_duplicates())
@@ -74,9 +73,7 @@ def lines(
             axis.plot([], [], color=INK, label="published", **_HOLLOW)
         if isinstance(theory, pd.DataFrame):
             axis.plot(theory[x], theory[column], "--", color=INK, label=theory["curve"].iloc[0])
-        for name, line in zip(
-            theory if isinstance(theory, list) else [], ("--", ":"), strict=False
-        ):
+        for name, line in curves:
             axis.plot([], [], line, color=INK, label=words(name))
 
     return _facets(data, x, column, draw, finish, **layout)
@@ -298,9 +295,9 @@ def _title(column: str, level: Any) -> str:
 
 def _estimate(rows: pd.DataFrame, x: str, y: str) -> "tuple[pd.Series[float], pd.Series[float]]":
     groups = rows.groupby(x)
-    counts = groups[y].count()  # two values give an interval too wide to draw
     if f"{y}_se" in rows:
         return groups[y].mean(), 1.96 * groups[f"{y}_se"].mean()
+    counts = groups[y].count()  # two values give an interval too wide to draw
     return groups[y].mean(), half_width(groups[y].std(), counts.where(counts > 2))
 
 

@@ -72,10 +72,8 @@ def _stage_chapter(
     chapter: Chapter, folder: Path, stage: Path, draft: Path
 ) -> list[dict[str, Any]]:
     """Put a chapter and its files in the stage, and return what its run recorded."""
-    notebook, files = (
-        _with_outputs(chapter, nbformat.read(folder / EXECUTED, 4)),
-        stage / "_generated",
-    )
+    notebook = _with_outputs(chapter, nbformat.read(folder / EXECUTED, 4))
+    files = stage / "_generated"
     for kind in ("tables", "figures"):
         for place in (files, draft):
             (place / kind).mkdir(parents=True, exist_ok=True)
