@@ -23,6 +23,7 @@ def run_on_cluster(
         pending = dict(zip(futures, calls, strict=True))
         for future in futures:
             future.add_done_callback(arrived.put)
+        lost = ConnectionError(f"lost the scheduler at {address}; finished cells are cached")
         staffed = time.monotonic()
         while pending:
             try:
@@ -30,20 +31,31 @@ def run_on_cluster(
             except Empty:
                 future = None
             if client.status != "running" or (future is not None and future.cancelled()):
-                raise ConnectionError(f"lost the scheduler at {address}; finished cells are cached")
-            if future is not None:
-                try:
-                    finish(pending[future], future.result(timeout=2))
-                    del pending[future]
-                except TimeoutError:  # its worker died while holding the result
-                    arrived.put(future)
-                    future = None
-            if future is not None or client.nthreads():
+                raise lost
+            try:
+                text = None if future is None else _result(future)
+                has_workers = text is not None or client.nthreads()
+            except Exception as error:
+                if future is not None and future.status == "error":  # the cell's own
+                    raise
+                raise lost from error  # it went during the request; Dask has many errors for that
+            if text is not None:
+                finish(pending.pop(future), text)
+            elif future is not None:
+                arrived.put(future)
+            if has_workers:
                 staffed = time.monotonic()
             elif time.monotonic() - staffed > _WORKER_SECONDS:
                 raise ConnectionError(
                     f"the scheduler at {address} has no workers; start one: dask worker {address}"
                 )
+
+
+def _result(future: Any) -> str | None:
+    try:
+        return str(future.result(timeout=2))
+    except TimeoutError:  # its worker died while holding the result
+        return None
 
 
 def _connect(address: str) -> Any:
