@@ -27,8 +27,12 @@ from hoplib._engine.jit import (
 
 
 @step
-def _measure(layout: Any, state: Any, up: Any, sums: Any) -> None:
-    """Find the sums afresh, from exact dot products, so that rounding cannot build up."""
+def _measure(layout: Any, state: Any, up: Any, sums: Any) -> int:
+    """Find the sums afresh, from exact dot products, so that rounding cannot build up.
+
+    Return the number of a pattern that equals the state, or -1.
+    """
+    same = -1
     for word in range(len(up)):
         up[word] = read_word(state, word * LANES, min(LANES, len(state) - word * LANES))
     for k in range(len(sums)):
@@ -37,10 +41,13 @@ def _measure(layout: Any, state: Any, up: Any, sums: Any) -> None:
         distance = 0
         for word in range(len(up)):
             distance += count_bits(layout.packed[k, word] ^ up[word])
+        if distance == 0:
+            same = k
         if len(layout.mixing):
             add_row(sums, layout.mixing, k, len(state) - 2 * distance)
         else:
             sums[k] = len(state) - 2 * distance
+    return same
 
 
 @step
@@ -125,8 +132,12 @@ def _warm_sweep(
 
 
 @kernel
-def relax(layout: Any, job: Any, beta: float, sums: Any, up: Any, order: Any) -> None:
-    """Relax the probes of a job in place. `beta` is 0 at zero temperature; the rest is scratch."""
+def relax(layout: Any, job: Any, beta: float, sums: Any, up: Any, order: Any, firm: Any) -> None:
+    """Relax the probes of a job in place. `beta` is 0 at zero temperature; the rest is scratch.
+
+    `firm` marks the patterns where a probe has settled. The next to arrive needs no last look at
+    its units, unless probes differ in their clamps.
+    """
     states, free, first, key, sync, max_sweeps, sweeps, outcome, halt = job
     for probe in range(len(states)):
         state, movable = states[probe], free[probe if len(free) > 1 else 0]
@@ -137,11 +148,15 @@ def relax(layout: Any, job: Any, beta: float, sums: Any, up: Any, order: Any) ->
             if halt[0]:
                 return
             sweep += 1
-            _measure(layout, state, up, sums)
-            if beta:
+            pattern = _measure(layout, state, up, sums)
+            if pattern >= 0 and firm[pattern]:
+                end = SETTLED
+            elif beta:
                 stream = _warm_sweep(layout, beta, state, sums, movable, order, stream)
             elif sync:
                 end = _sync_sweep(layout, state, sums, movable, order)
             else:
                 stream, end = _async_sweep(layout, state, sums, movable, order, stream)
+            if end == SETTLED and pattern >= 0 and len(free) == 1:
+                firm[pattern] = True
         sweeps[probe], outcome[probe] = sweep, end

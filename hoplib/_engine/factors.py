@@ -148,8 +148,8 @@ class FactoredDynamics(NamedTuple):
         units, width = self.layout.pulls.shape
         sums = aligned(1, width, float if len(self.layout.mixing) else np.int32, SHORT)[0]
         up, order = np.zeros(-(-units // LANES), np.uint64), np.zeros(units, np.int32)
-        beta = 1 / temperature if temperature else 0.0
-        factored_kernel.relax(self.layout, job, beta, sums, up, order)
+        beta, firm = 1 / temperature if temperature else 0.0, np.zeros(width, bool)
+        factored_kernel.relax(self.layout, job, beta, sums, up, order, firm)
 
     def follow(self, state: States) -> Callable[[int], bool]:
         """Return a function that updates one unit of `state` in place, and says if it flipped."""

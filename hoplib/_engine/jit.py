@@ -21,7 +21,7 @@ from numba.core.caching import FunctionCache
 from numba.extending import intrinsic as _intrinsic
 
 LANES = 64  # units in a block, and bits in the word that describes the block
-SHORT = 32  # patterns in a block of a factored network
+SHORT = 32  # half a block, and the patterns in a block of a factored network
 ONE = np.uint64(1)
 RUNNING, SETTLED, CYCLED = 0, 1, 2  # how a probe ended
 
@@ -243,22 +243,23 @@ def put_signs(_: Any, array: Any, at: Any, word: Any, which: Any) -> Any:
 
 @intrinsic
 def soonest(_: Any, times: Any, at: Any, word: Any, now: Any) -> Any:
-    """The least of times[at + k] - now over the set bits k of the word, as an int32.
+    """The least of times[at + k] - now over the set bits k among the word's lowest SHORT.
 
-    It is compared without sign, so it is negative only if no such time is at or after `now`.
+    It is a uint32, so its top bit is set only if no such time is at or after `now`.
     """
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        block = builder.load(_block(context, builder, times, args[0], args[1]), align=1)
+        block = builder.load(_block(context, builder, times, args[0], args[1], SHORT), align=1)
+        mask = builder.bitcast(args[2], ir.VectorType(ir.IntType(1), SHORT))
         waits = builder.sub(block, _spread(builder, args[3], block))
-        waits = builder.select(builder.bitcast(args[2], _MASK), waits, block.type([-1] * LANES))
+        waits = builder.select(mask, waits, block.type([-1] * SHORT))
         kind = ir.FunctionType(block.type.element, [block.type])
         least = cgutils.get_or_insert_function(
-            builder.module, kind, f"llvm.vector.reduce.umin.v{LANES}i32"
+            builder.module, kind, f"llvm.vector.reduce.umin.v{SHORT}i32"
         )
         return builder.call(least, [waits])
 
-    return types.int32(times, types.int64, types.uint64, types.int64), generate
+    return types.uint32(times, types.int64, types.uint32, types.int64), generate
 
 
 @intrinsic
@@ -293,6 +294,12 @@ def _mix(z: Any) -> Any:
 def open_stream(key: Any, probe: int) -> Any:
     """The state of one probe's own random stream."""
     return _mix(key + np.uint64(probe) * _GAMMA)
+
+
+@step
+def skip(stream: Any, draws: int) -> Any:
+    """The state of a stream after some draws. A loop of draws that uses it can run in vectors."""
+    return stream + np.uint64(draws) * _GAMMA
 
 
 @step

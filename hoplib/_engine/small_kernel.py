@@ -8,12 +8,14 @@ from hoplib._engine.jit import (
     LANES,
     ONE,
     SETTLED,
+    SHORT,
     add_block,
     copy_block,
     draw_word,
     kernel,
     open_stream,
     read_word,
+    skip,
     soonest,
     step,
     unstable_bits,
@@ -22,33 +24,41 @@ from hoplib._engine.jit import (
 from hoplib._engine.wiring import aligned
 
 _TILE = 32  # probes in flight at once
+# The rows of `scratch`: each probe's drives, then two tables of what to add to them.
+_SUBSETS = _TILE  # for each four units, the sum of every subset of their rows
+_FLIPS = _SUBSETS + 16 * LANES // 4  # zeros; then each unit's row, and its negative
 
 
 @step
 def _small_sweep(
-    rows: Any, drives: Any, up: Any, free: Any, times: Any, now: Any, active: Any, count: int
+    units: int, scratch: Any, up: Any, free: Any, times: Any, now: Any, active: Any, count: int
 ) -> None:
-    """Make one sweep of each `active` probe: a flip of each in turn, with no branches."""
+    """Make one sweep of each `active` probe: a flip of each in turn.
+
+    Whether a probe `flips` is a number, not a test, since the processor would often guess wrong.
+    """
     while count:
         left = 0
         for index in range(count):
             p = active[index]
-            at = np.int64(p) * LANES
-            wait = soonest(times, at, unstable_bits(drives, np.int64(p), up[p]) & free[p], now[p])
-            flips = np.uint64(wait >= 0)
-            now[p] += wait + 1
-            unit = (now[p] - 1) & 63 & -np.int64(flips)
-            is_up = np.int64(up[p] >> np.uint64(unit) & ONE)
-            add_block(drives, at, rows, unit * LANES, np.int64(flips) * (1 - 2 * is_up))
-            up[p] ^= flips << np.uint64(unit)
+            at, word, then = np.int64(p) * LANES, up[p], now[p]
+            unstable = unstable_bits(scratch, np.int64(p), word) & free[p]
+            wait = soonest(times, at, np.uint32(unstable), then)
+            if units > SHORT:
+                rest = np.uint32(unstable >> np.uint64(SHORT))
+                wait = min(wait, soonest(times, at + SHORT, rest, then))
+            flips, unit = 1 - (np.int64(wait) >> 31), (then + wait) & 63
+            is_up = np.int64(word >> np.uint64(unit) & ONE)
+            add_block(scratch, at, scratch, (_FLIPS + flips * (1 + 2 * unit + is_up)) * LANES, 1)
+            up[p], now[p] = word ^ np.uint64(flips << unit), then + wait + 1
             active[np.uint64(left)] = p
-            left += wait >= 0
+            left += flips
         count = left
 
 
 def room_for(wiring: Any, job: Any) -> tuple[Any, ...]:
     """Make the arrays that `relax` works in."""
-    scratch = aligned(_TILE + 16 * 16, LANES, wiring.resting.dtype)
+    scratch = aligned(_FLIPS + 1 + 2 * LANES, LANES, wiring.resting.dtype)
     times = aligned(_TILE, LANES, np.int32).reshape(-1)
     tiles = (*np.zeros((4, _TILE), np.uint64), *np.zeros((2, _TILE), np.int64))
     return job.states.reshape(-1), scratch, times, times.view(np.uint64), *tiles
@@ -66,11 +76,14 @@ def relax(wiring: Any, job: Any, room: Any) -> None:
     rows, resting, _, _ = wiring
     states, free, first, key, _, max_sweeps, sweeps, outcome, halt = job
     flat, scratch, times, pairs, up, movable, streams, active, now, moving = room
-    units = len(rows)
-    for unit in range(units):  # past the tile, scratch holds the sum of every subset of four rows
+    units, draws = len(rows), -(-len(rows) // 2)
+    for unit in range(units):
         for subset in range(16):
-            at = (_TILE + unit // 4 * 16 + subset) * LANES
+            at = (_SUBSETS + unit // 4 * 16 + subset) * LANES
             add_block(scratch, at, rows, unit * LANES, subset >> unit % 4 & 1)
+        for is_up in range(2):
+            at = (_FLIPS + 1 + 2 * unit + is_up) * LANES
+            add_block(scratch, at, rows, unit * LANES, 1 - 2 * is_up)
     for base in range(0, len(states), _TILE):
         count = size = min(_TILE, len(states) - base)
         for p in range(size):
@@ -81,7 +94,7 @@ def relax(wiring: Any, job: Any, room: Any) -> None:
         for four in range(0, units, 4):
             for p in range(size):
                 chosen = np.int64(up[p] >> np.uint64(four)) & 15
-                add_block(scratch, p * LANES, scratch, (_TILE + 4 * four + chosen) * LANES, 1)
+                add_block(scratch, p * LANES, scratch, (_SUBSETS + 4 * four + chosen) * LANES, 1)
         for sweep in range(1, max_sweeps + 1):
             left = 0
             for index in range(count):
@@ -94,14 +107,15 @@ def relax(wiring: Any, job: Any, room: Any) -> None:
             if not count or halt[0]:
                 break
             for index in range(count):
-                stream = streams[moving[index]]
-                for pair in range(-(-units // 2)):
-                    stream, bits = draw_word(stream)
+                p = moving[index]
+                stream = streams[p]
+                for pair in range(draws):
+                    _, bits = draw_word(skip(stream, pair))
                     labels = np.uint64(2 * pair * (2**32 + 1) + 2**32)
-                    pairs[np.uint64(moving[index] * (LANES // 2) + pair)] = (
+                    pairs[np.uint64(p * (LANES // 2) + pair)] = (
                         bits & np.uint64(0x7FFFFFC07FFFFFC0) | labels
                     )
-                streams[moving[index]] = stream
-            _small_sweep(rows, scratch, up, movable, times, now, active, count)
+                streams[p] = skip(stream, draws)
+            _small_sweep(units, scratch, up, movable, times, now, active, count)
         for p in range(size):
             write_word(flat, (base + p) * units, units, up[p])

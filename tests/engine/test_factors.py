@@ -133,3 +133,12 @@ def test_a_megapixel_is_recalled_and_measured_in_little_memory(rule):
     assert (ratios > 0).all()
     assert hl.overlaps(found.states, patterns).max(axis=1).tolist() == [1, 1]
     assert peak < 500e6
+
+
+def test_a_probe_held_at_an_unstable_pattern_does_not_settle_the_next():
+    patterns = hl.random_patterns(2, 70)
+    bias = -1000 * (np.arange(70) == 0) * patterns[0]  # unit 0 leaves the first pattern
+    net, probes = hl.Network(Factors(patterns), bias), patterns[[0, 0, 0]]
+    clamped = np.array([[True], [False], [False]]).repeat(70, 1)
+    assert net.relax(probes, clamped=clamped, threads=1).sweeps.tolist() == [1, 2, 2]
+    assert net.relax(probes, threads=1).sweeps.tolist() == [2, 2, 2]
