@@ -1,5 +1,6 @@
 """Settings shared by the unit tests and by nbval."""
 
+import gc
 import os
 import tempfile
 from pathlib import Path
@@ -9,6 +10,7 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+gc.set_threshold(50_000)  # at the usual 700, Python keeps searching the libraries for garbage
 
 SLOW = {
     *("test_build.py", "test_odd_values.py", "test_published.py"),  # whole chapters and studies
@@ -49,12 +51,16 @@ def pytest_xdist_auto_num_workers():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Keep a notebook's cells on one worker, in order, and mark what `make quick` leaves out."""
+    """Mark what `make quick` leaves out, and give each other file to one worker.
+
+    A notebook's cells must run in order. Neighbouring unit tests need the same kernels, so on two
+    workers one would only wait while the other compiles.
+    """
     for item in items:
-        if item.path.suffix == ".ipynb":
-            item.add_marker(pytest.mark.xdist_group(item.path.stem))
         if item.path.name in SLOW:
             item.add_marker(pytest.mark.slow)
+        else:
+            item.add_marker(pytest.mark.xdist_group(f"{item.path.parent.name}.{item.path.stem}"))
 
 
 @pytest.hookimpl(tryfirst=True)

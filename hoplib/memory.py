@@ -13,6 +13,9 @@ from hoplib._engine.jit import CYCLED, SETTLED
 from hoplib._engine.job import Job, as_words
 from hoplib._engine.threads import cores, for_each, halt_flag
 
+# Work that cannot keep a Ctrl-C waiting. Starting threads for it would take longer than it does.
+_BRIEF = 2**30
+
 
 @dataclass(frozen=True, eq=False)
 class Relaxation:
@@ -137,12 +140,20 @@ class Memory(ABC):
             settings = (first, key, update == "sync", max_sweeps)
             run(Job(states[part], movable, *settings, sweeps[part], outcome[part], halt_flag()))
 
-        for_each(work, range(0, count, size), threads)
+        if 0 < count * max_sweeps * self._sweep_work() <= _BRIEF:
+            size = count
+            work(0)
+        else:
+            for_each(work, range(0, count, size), threads)
         return Relaxation(states, sweeps, outcome == SETTLED, outcome == CYCLED)
 
     @abstractmethod
     def _runner(self, temperature: float) -> Callable[[Job], None]:
         """Return the function that does a job."""
+
+    def _sweep_work(self) -> float:
+        """The most that one sweep can cost, in additions, where that is known."""
+        return np.inf
 
     def _clamps(self, clamped: ArrayLike | None, count: int) -> NDArray[np.bool_]:
         if clamped is None:

@@ -203,6 +203,9 @@ class Network(Memory):
     def _runner(self, temperature: float) -> Callable[[Job], None]:
         return partial(self._dynamics.run, temperature=temperature)
 
+    def _sweep_work(self) -> float:
+        return (self.units + 64) ** 2  # every unit flips, and each visit has its overhead
+
 
 def load_network(path: str | os.PathLike[str]) -> Network:
     """Read a network that `Network.save` wrote. Nothing in the file is unpickled.

@@ -25,7 +25,14 @@ BLOCKS = [
 ]
 
 
-@pytest.mark.parametrize(("language", "code"), BLOCKS)
+def repeats_a_longer_one(block):
+    """Whether another shell example has all of this one's commands, and more."""
+    language, code = block.values
+    others = [set(other.values[1].splitlines()) for other in BLOCKS]
+    return language == "bash" and any(set(code.splitlines()) < other for other in others)
+
+
+@pytest.mark.parametrize(("language", "code"), [b for b in BLOCKS if not repeats_a_longer_one(b)])
 def test_an_example_runs(language, code, tmp_path):
     (tmp_path / "notebooks").symlink_to(ROOT / "notebooks")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"

@@ -89,7 +89,7 @@ def test_a_network_keeps_its_own_copy_of_the_weights():
         (lambda: hl.Network([[2**60]]), "2..53"),
         (lambda: hl.Network([[0]], bias=[1, 2]), "bias must have shape"),
         (lambda: NET.relax([1, 1]), "must have 4 units, got 2"),
-        (lambda: NET.relax([[1] * 4] * 9 + [[1, 1, 3, 1]], threads=4), "got 3 in row 9, unit 2"),
+        (lambda: NET.relax([[1] * 4] * 999 + [[1, 1, 3, 1]], threads=4), "3 in row 999, unit 2"),
         (lambda: NET.relax([1] * 4, "parallel"), "update must be one of"),
         (lambda: NET.relax([1] * 4, max_sweeps=2.5), "max_sweeps.*got 2.5"),
         (lambda: NET.relax([1] * 4, seed=-1), "seed.*got -1"),

@@ -168,7 +168,8 @@ def test_synchronous_runs_equal_the_plain_reference(units, scale, tie, seed, sym
 def test_end_states_are_stable_and_threads_change_nothing(units, scale, tie, seed):
     net = random_network(units, scale, tie, seed, symmetric=True)
     probes = hl.random_patterns(60, units, seed, distinct=False)
-    one, three = (net.relax(probes, seed=seed, threads=threads) for threads in (1, 3))
+    endless = {"max_sweeps": 10**9, "seed": seed}  # brief work would stay on one thread
+    one, three = (net.relax(probes, threads=threads, **endless) for threads in (1, 3))
     assert np.array_equal(one.states, three.states)
     assert np.array_equal(one.sweeps, three.sweeps)
     assert one.converged.all()
@@ -212,7 +213,7 @@ def test_clamped_units_keep_their_state(make, update):
     pattern = hl.random_patterns(1, 100)
     probes = hl.corrupt(pattern.repeat(50, 0), flips=20)
     clamped = np.random.default_rng(0).random(probes.shape) < 0.3
-    out = make(pattern).relax(probes, update, clamped=clamped, threads=3)
+    out = make(pattern).relax(probes, update, 10**9, clamped=clamped, threads=3)
     assert np.array_equal(out.states, np.where(clamped, probes, pattern))
     assert out.converged.all()
 
@@ -228,6 +229,13 @@ def test_clamps_hold_when_warm_and_along_a_trajectory(make):
 def test_a_probe_that_never_settles_stops_at_max_sweeps():
     out = hl.Network([[0, 1], [-1, 0]]).relax([1, 1], max_sweeps=17)
     assert (out.sweeps[0], out.converged[0]) == (17, False)
+
+
+def test_a_brief_call_starts_no_thread_and_gives_the_same_result(monkeypatch):
+    net, probes = hl.train(hl.random_patterns(20, 120)), hl.random_patterns(5, 120, 1)
+    threaded = net.relax(probes, max_sweeps=10**9)
+    monkeypatch.setattr("hoplib._engine.threads.ThreadPoolExecutor", None)
+    assert np.array_equal(net.relax(probes).states, threaded.states)
 
 
 def test_no_probes_give_an_empty_result():

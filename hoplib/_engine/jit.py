@@ -4,12 +4,8 @@ The vector steps are written in LLVM's portable vector types, 64 units at a time
 them into whatever registers the processor has, so no instruction set is assumed.
 """
 
-import os
-import sys
 import zlib
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -17,8 +13,9 @@ import numpy as np
 from llvmlite import ir
 from numba import njit, types
 from numba.core import cgutils
-from numba.core.caching import FunctionCache
 from numba.extending import intrinsic as _intrinsic
+
+from hoplib._engine.compiled import keep
 
 LANES = 64  # units in a block, and bits in the word that describes the block
 SHORT = 32  # half a block, and the patterns in a block of a factored network
@@ -31,45 +28,13 @@ _MASK = ir.VectorType(ir.IntType(1), LANES)
 _GAMMA = np.uint64(0x9E3779B97F4A7C15)
 
 
-class _Cache(FunctionCache):
-    """Numba's cache of compiled code, made to treat any fault as a reason to compile again."""
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            found = super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
-        except Exception:  # a damaged pickle can raise anything
-            with suppress(OSError):
-                self.flush()  # type: ignore[no-untyped-call]
-            found = None
-        # Two processes that save at once can leave one's code under the other's signature.
-        if found is not None and found.signature.args == tuple(sig):
-            return found
-        _explain_the_wait()
-        return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(Exception):  # a full disk, or a damaged index that cannot be replaced
-            super().save_overload(sig, data)  # type: ignore[no-untyped-call]
-
-
-@cache
-def _explain_the_wait() -> None:
-    if "HOPLIB_OUTPUT" not in os.environ:  # `hoplib run` and `build` show their own progress
-        print(
-            "hoplib: compiling for this processor. Each kind of network takes a few seconds the "
-            "first time, and the result is kept.",
-            file=sys.stderr,
-        )
-
-
 def kernel(function: _Function) -> _Function:
     """Compile a function to run without the GIL, cached on disk where that is possible."""
     # Numba watches only a kernel's own file. The stamp makes it notice changes to this one.
     function.__qualname__ += f"_{_STAMP:08x}"
     options: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True}
     compiled: Any = njit(**options)(function)
-    with suppress(RuntimeError):  # no cache folder is writable
-        compiled._cache = _Cache(function)  # type: ignore[no-untyped-call]
+    keep(compiled)
     return cast(_Function, compiled)
 
 

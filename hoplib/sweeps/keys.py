@@ -6,12 +6,13 @@ a restart of the kernel. Two keys may differ for equal values, which costs only 
 
 import copyreg
 import hashlib
+import marshal
 import re
 import sys
 import threading
 from collections.abc import Iterable
 from contextlib import suppress
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from importlib.util import resolve_name
 from pkgutil import resolve_name as resolve
 from types import CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
@@ -45,6 +46,7 @@ _UNSEEN = {
         *("os.environ", "os.getenv", "sys.argv"),
     )
 }
+_UNSEEN_IDS = {id(value) for value in _UNSEEN.values()}
 # hoplib's own objects from these packages change as they work, or from machine to machine.
 _MACHINERY = ("_thread", "importlib", "llvmlite", "logging", "numba", "pathlib", "threading")
 _SEALED = ("ctypes", "numba.core.ccallback", "numba.experimental", "numba.np.ufunc")
@@ -108,12 +110,12 @@ class Key:
         elif kind is tuple:
             self._add_all("tuple", value)
         elif kind is CodeType:
-            self._add_all("code", [getattr(value, f"co_{part}") for part in _CODE + _CODE_COUNTS])
+            self._write("code", _code_text(value))
         elif kind is frozenset:
             self._add_all("frozenset", sorted(value, key=_rank))
         elif value is sys.stdout or value is sys.stderr:
             self._write("screen")
-        elif any(value is unseen for unseen in _UNSEEN.values()):
+        elif id(value) in _UNSEEN_IDS:
             self._refuse(f"it uses {self._name}, and what that reads cannot be foreseen")
         elif id(value) in self._seen:
             self._write("again", self._seen[id(value)][0])
@@ -305,6 +307,13 @@ def jit_options(function: Any) -> dict[str, Any]:
     """Return the arguments of `numba.jit` that made a compiled function."""
     fixed = None if function._can_compile else function.nopython_signatures
     return {"signature_or_function": fixed, "locals": function.locals, **function.targetoptions}
+
+
+@lru_cache(4096)
+def _code_text(code: CodeType) -> str:
+    """Hash some bytecode. That is most of a key's work, and bytecode cannot change."""
+    marshal.dumps(code)  # raises if an object that could change was put among its constants
+    return Key(*(getattr(code, f"co_{part}") for part in _CODE + _CODE_COUNTS)).text
 
 
 def _rank(member: Any) -> str:

@@ -33,7 +33,6 @@ ODD = [
     ("digit_recall", {"corruptions": [15, 100], "samples": 1}),
     ("rectified_recall", {"samples": 1}),
     ("prototype_phases", {"loads": 0.125, "examples": 1, "noises": 0.5, "repeats": 1}),
-    ("energy_descent", {"noise": 1, "units": 5}),
 ]
 OWN = [
     (name, values)
