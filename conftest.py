@@ -44,9 +44,9 @@ def pytest_configure(config):
 
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_auto_num_workers():
-    """One worker for each core that we may use. Past eight, start-up costs more than it saves."""
+    """One worker for each core, and one to fill their waits. Past eight, start-up outweighs it."""
     usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
-    return min(8, len(usable) if usable else os.cpu_count() or 1)
+    return min(8, 1 + (len(usable) if usable else os.cpu_count() or 1))
 
 
 @pytest.hookimpl(tryfirst=True)

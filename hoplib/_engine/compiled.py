@@ -1,4 +1,4 @@
-"""Keeping compiled kernels on disk: each is compiled once, and again only if its copy is damaged."""
+"""Compiled kernels on disk: each is compiled once, and again only if its copy is damaged."""
 
 import os
 import sys

@@ -14,6 +14,7 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+from hoplib import cli
 from hoplib.publishing.output import delivering
 
 ROOT = Path(__file__).parents[2]
@@ -62,17 +63,17 @@ def tiny_book(tmp_path, monkeypatch):
     write_chapter(GOOD)
 
 
-def test_a_build_reruns_only_changed_code_and_a_failure_keeps_the_site():
-    assert (done := hoplib("build")).returncode == 0, done.stderr
-    assert "tiny: progress" in done.stderr
+def test_a_build_reruns_only_changed_code_and_a_failure_keeps_the_site(capsys):
+    assert cli.main(["build"]) == 0
+    assert "tiny: progress" in capsys.readouterr().err
     assert "does not hold" in Path("_build/html/index.html").read_text()
 
     write_chapter(GOOD, "Other words.")
-    assert hoplib("build").returncode == 0
+    assert cli.main(["build"]) == 0
     assert "Other words." in Path("_build/html/notebooks/tiny.html").read_text()
     assert len(Path("ran").read_text().splitlines()) == 1
 
-    assert hoplib("build", "--preset", "paper").returncode == 0
+    assert cli.main(["build", "--preset", "paper"]) == 0
     assert Path("_build/tables/sizes.csv").read_text() == "size\n7\n"
     assert "<td>size 7</td><td>holds</td>" in Path("_build/html/index.html").read_text()
 
@@ -83,10 +84,10 @@ def test_a_build_reruns_only_changed_code_and_a_failure_keeps_the_site():
         ("", "", "Table 1 of A paper"),
     ]:
         write_chapter(code, prose)
-        done = hoplib("build")
-        assert done.returncode == 1
-        assert message in done.stderr
-        assert "Traceback" not in done.stderr
+        assert cli.main(["build"]) == 1
+        said = capsys.readouterr().err
+        assert message in said
+        assert "Traceback" not in said
         assert contents("_build") == site
 
 

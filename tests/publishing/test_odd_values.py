@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 import pytest
+from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.text import Text
 
 from hoplib import page
@@ -39,6 +40,8 @@ OWN = [
     for name, chapter in BOOK.items()
     for values in chapter.content["metadata"].get("hoplib", {}).get("odd", [])
 ]
+SPECK = RendererAgg(1, 1, 100)  # one for all figures, since it remembers the sizes of texts
+SPECK.draw_text = SPECK.draw_image = lambda *_, **__: None
 LEAKS = re.compile(r"\b(nan|NaN|inf|None|no data)\b|\{\w+(:[^}]*)?\}|np\.(float|int|True|False)")
 
 
@@ -57,14 +60,18 @@ def execute(name, values, monkeypatch, folder):
     def figure(drawing, _, caption, source="", digits=5):
         if values != least(name):  # the slow layout is tried once a chapter
             drawing.set_layout_engine("none")
-        drawing.draw_without_rendering()
+        drawing.draw(SPECK)
         texts.append(caption)
-        texts.extend(text.get_text() for text in drawing.findobj(Text))
+
+    def draw(text, renderer, real=Text.draw):
+        texts.append(text.get_text())
+        real(text, renderer)
 
     namespace["print"] = lambda *words, **_: texts.append(" ".join(map(str, words)))
     monkeypatch.setenv("HOPLIB_OUTPUT", str(folder))
     monkeypatch.setattr(page, "display", lambda content, **_: texts.append(content["text/plain"]))
     monkeypatch.setattr(page, "figure", figure)
+    monkeypatch.setattr(Text, "draw", draw)
     for cell in BOOK[name].texts("code"):
         exec(cell, namespace)
         if cell in BOOK[name].texts("code", "parameters"):
