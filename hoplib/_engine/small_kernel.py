@@ -52,7 +52,7 @@ def _small_sweep(
             add_block(scratch, at, scratch, (_FLIPS + flips * (1 + 2 * unit + is_up)) * LANES, 1)
             up[p], now[p] = word ^ np.uint64(flips << unit), then + wait + 1
             active[np.uint64(left)] = p
-            left += flips
+            left += int(flips)
         count = left
 
 
