@@ -60,7 +60,8 @@ def themed(draw: Callable[_Arguments, Figure]) -> Callable[_Arguments, Figure]:
 
     @wraps(draw)
     def wrapper(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> Figure:
-        with style():
+        # Left to itself, Matplotlib measures every tick label to place a title. Ours need no room.
+        with style(), mpl.rc_context({"axes.titley": 1}):
             if args and isinstance(args[0], pd.DataFrame) and args[0].empty:
                 return nothing()
             return draw(*args, **kwargs)
