@@ -13,7 +13,7 @@ from hoplib._engine.jit import CYCLED, SETTLED
 from hoplib._engine.job import Job, as_words
 from hoplib._engine.threads import cores, for_each, halt_flag
 
-# Work that cannot keep a Ctrl-C waiting. Starting threads for it would take longer than it does.
+# Work too brief to keep a Ctrl-C waiting long. It seldom takes as long as starting a thread does.
 _BRIEF = 2**30
 
 

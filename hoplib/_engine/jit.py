@@ -208,7 +208,7 @@ def put_signs(_: Any, array: Any, at: Any, word: Any, which: Any) -> Any:
 
 @intrinsic
 def soonest(_: Any, times: Any, at: Any, word: Any, now: Any) -> Any:
-    """The least of times[at + k] - now over the set bits k among the word's lowest SHORT.
+    """The least of times[at + k] - now over the set bits k of a word of SHORT bits.
 
     It is a uint32, so its top bit is set only if no such time is at or after `now`.
     """

@@ -46,7 +46,6 @@ _UNSEEN = {
         *("os.environ", "os.getenv", "sys.argv"),
     )
 }
-_UNSEEN_IDS = {id(value) for value in _UNSEEN.values()}
 # hoplib's own objects from these packages change as they work, or from machine to machine.
 _MACHINERY = ("_thread", "importlib", "llvmlite", "logging", "numba", "pathlib", "threading")
 _SEALED = ("ctypes", "numba.core.ccallback", "numba.experimental", "numba.np.ufunc")
@@ -115,7 +114,7 @@ class Key:
             self._add_all("frozenset", sorted(value, key=_rank))
         elif value is sys.stdout or value is sys.stderr:
             self._write("screen")
-        elif id(value) in _UNSEEN_IDS:
+        elif id(value) in map(id, _UNSEEN.values()):
             self._refuse(f"it uses {self._name}, and what that reads cannot be foreseen")
         elif id(value) in self._seen:
             self._write("again", self._seen[id(value)][0])

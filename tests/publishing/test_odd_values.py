@@ -92,6 +92,11 @@ def test_a_sensible_page(name, values, monkeypatch, tmp_path):
         assert len(written)
 
 
+def test_a_leak_inside_a_figure_would_be_seen(monkeypatch, tmp_path):
+    monkeypatch.setattr("hoplib.plots._pictures._short", lambda *_: "nan")  # a picture's title
+    assert "nan" in execute("your_patterns", least("your_patterns"), monkeypatch, tmp_path).split()
+
+
 @pytest.mark.parametrize(
     ("text", "values", "stable"),
     [
