@@ -26,7 +26,7 @@ def measure(units: int, count: int, rule: str, cues: int) -> dict[str, str]:
     for name, net in nets.items():  # this also compiles
         if (net.relax(noisy).states == sources).mean() < 0.999:
             raise SystemExit(f"the {name} network does not recall its patterns")
-    seconds = in_turn({name: partial(net.relax, noisy, threads=1) for name, net in nets.items()}, 3)
+    seconds = in_turn({name: partial(net.relax, noisy, threads=1) for name, net in nets.items()})
     kind = rule.replace("_", "-").replace("heb", "Heb")
     return {
         "Units × patterns": f"{units:,} × {count}, {kind}",

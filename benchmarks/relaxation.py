@@ -11,8 +11,6 @@ from threadpoolctl import threadpool_limits
 
 import hoplib as hl
 
-ROUNDS = 3
-
 
 class Case(NamedTuple):
     """A network, and how it is probed."""
@@ -79,9 +77,9 @@ def measure(case: Case) -> dict[str, str]:
             raise SystemExit(f"{name}: it does not recall as hoplib does, in {case}")
 
     one, two = (partial(net.relax, probes, threads=threads) for threads in (1, 2))
-    seconds = in_turn({"": one} | {name: partial(*pair) for name, pair in rivals.items()}, ROUNDS)
+    seconds = in_turn({"": one} | {name: partial(*pair) for name, pair in rivals.items()})
     each = seconds[""] / len(probes)
-    on_the_clock = in_turn({"one": one, "two": two}, ROUNDS, time.perf_counter)
+    clocked = in_turn({"one": one, "two": two}, clock=time.perf_counter)
     kind = "prototypes" if case.examples else case.rule.replace("_", "-").replace("heb", "Heb")
     return {
         "Units × patterns": f"{case.units:,} × {case.patterns}, {kind}",
@@ -92,7 +90,7 @@ def measure(case: Case) -> dict[str, str]:
             name: figure(np.median(seconds[name] / len(given) / each), 2)
             for name, (_, given) in rivals.items()
         },
-        "Two threads over one": f"{np.median(on_the_clock['one'] / on_the_clock['two']):.1f}",
+        "Two threads over one, on the clock": f"{np.median(clocked['one'] / clocked['two']):.1f}",
     }
 
 

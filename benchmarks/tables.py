@@ -8,7 +8,7 @@ import numpy as np
 
 def in_turn(
     works: Mapping[str, Callable[[], object]],
-    rounds: int,
+    rounds: int = 9,
     clock: Callable[[], float] = time.process_time,
 ) -> dict[str, np.ndarray]:
     """Time each work once a round, so that a slow spell of the machine slows all alike."""
