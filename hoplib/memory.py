@@ -103,7 +103,7 @@ class Memory(ABC):
         seed : int or numpy.random.Generator
             One seed gives one result, whatever the number of threads.
         threads : int, optional
-            By default, one for each core.
+            The most to use: by default, one for each core.
         clamped : array_like of bool, shape (units,) or (count, units), optional
             True for units that keep their starting state.
         temperature : float
